@@ -1,0 +1,3 @@
+//! necsniff
+mod protocol;
+pub use protocol::Severity;

@@ -1,0 +1,115 @@
+//! NEC's Common ASCII protocol: a line is a name and its arguments, and a reply starts with `>`.
+
+use super::catalog::{CATALOG, Command};
+use super::display::{CR, LF};
+use super::window::{Decided, Window};
+use super::words::{escaped, is_printable};
+use super::{ByteRole, Code, Finding, Likeness, Message, Part, Protocol, Role};
+
+const MAX_LINE: usize = 256;
+/// What the catalog puts before each name, to keep it apart from the other protocols'.
+pub const PREFIX: &str = "ascii_";
+
+fn command_named(word: &[u8]) -> Option<&'static Command> {
+    let mut commands = CATALOG.commands.iter().rev().take_while(|c| c.protocol == Protocol::Ascii);
+    commands.find(|command| command.name.as_bytes()[PREFIX.len()..].eq_ignore_ascii_case(word))
+}
+
+fn first_word(text: &[u8]) -> &[u8] {
+    text.split(|byte| !byte.is_ascii_alphabetic()).next().unwrap_or_default()
+}
+
+fn is_known(line: &[u8]) -> bool {
+    let text = line.strip_prefix(b">").unwrap_or(line);
+    let word = first_word(text);
+    let is_answer = text.len() < line.len()
+        && [&b"ok"[..], b"error"].iter().any(|w| w.eq_ignore_ascii_case(word));
+    is_answer
+        || command_named(word).is_some() && text.get(word.len()).is_none_or(|&next| next == b' ')
+}
+
+/// The length of the line that starts here, with its line end. Unless the link is `familiar` with
+/// this protocol, the line must open with one of its words.
+pub fn line_len(window: Window, familiar: bool) -> Decided<Option<usize>> {
+    if !window.test(0, |byte| byte == b'>' || byte.is_ascii_alphabetic())? {
+        return Ok(None);
+    }
+    let mut len = 1;
+    while len < MAX_LINE && window.test(len, is_printable)? {
+        len += 1;
+    }
+    if !familiar && !is_known(window.take(len)?) {
+        return Ok(None);
+    }
+    Ok(match window.at(len)? {
+        Some(CR) if window.is(len + 1, LF)? => Some(len + 2),
+        Some(CR | LF) => Some(len + 1),
+        Some(_) => None,
+        None => Some(len),
+    })
+}
+
+pub fn is_promising(bytes: &[u8]) -> bool {
+    bytes.first().is_some_and(|&first| first == b'>' || first.is_ascii_alphabetic())
+        && bytes.iter().copied().all(is_printable)
+        && (is_known(bytes) || first_word(bytes).len() == bytes.len())
+}
+
+pub fn likeness(bytes: &[u8]) -> Likeness {
+    match line_len(Window::closed(bytes), false) {
+        Ok(Some(len)) if matches!(bytes[len - 1], CR | LF) => Likeness::Header,
+        _ => Likeness::None,
+    }
+}
+
+pub fn decode(bytes: &[u8]) -> Message {
+    let mut message = Message::of(bytes, Protocol::Ascii);
+    let line = bytes.trim_ascii_end();
+    let start = usize::from(line.starts_with(b">"));
+    let role = if start == 0 { Role::Request } else { Role::Reply };
+    let word = first_word(&line[start..]);
+    let after_word = start + word.len();
+    let gap = line[after_word..].iter().take_while(|byte| b" :".contains(byte)).count();
+    message.role = Some(role);
+    message.command = command_named(word);
+    message.form = match (role, word.to_ascii_lowercase().as_slice()) {
+        (Role::Reply, b"ok") => Some(&CATALOG.ascii_ok),
+        (Role::Reply, b"error") => Some(&CATALOG.ascii_error),
+        _ => message.command.and_then(|command| command.forms(role).next()),
+    };
+    message.set_body(if message.form.is_some() { after_word + gap } else { start }..line.len());
+    if let Some(error) = message.field("error") {
+        let finding = refusal(&error.shown()).at(error.range);
+        message.add(finding);
+    } else if message.form.is_none() && role == Role::Request {
+        let text = format!("\"{}\" is not a name of the ASCII protocol", escaped(word));
+        message.add(Finding::new(Code::UnknownCommand, text).at(0..after_word));
+    }
+    if !matches!(bytes.last(), Some(&(CR | LF))) {
+        let text = "the line does not end in CR or LF, so the device discards it after 5 s";
+        message.add(Finding::new(Code::MissingDelimiter, text));
+        message.diagnosis_mut().fix = Some([bytes, &[CR]].concat());
+    }
+    message
+}
+
+fn refusal(error: &str) -> Finding {
+    let (cause, advice) = match error.to_ascii_lowercase().as_str() {
+        "command" => ("unknown name", "the device does not know this name"),
+        "parameter" => ("wrong argument", "an argument is wrong or out of range"),
+        "busy" => ("busy", "the device is busy; send it again later"),
+        "unavailable" => ("unavailable", "the function is not available in this state"),
+        _ => ("other", "the device refused the command"),
+    };
+    Finding::new(Code::CommandFailed, format!("error \"{error}\": {advice}")).because(cause)
+}
+
+pub fn envelope(message: &Message) -> Vec<Part> {
+    let (body, start) = (message.body_range(), usize::from(message.role == Some(Role::Reply)));
+    let name = escaped(first_word(message.bytes.get(start..).unwrap_or_default()));
+    vec![
+        Part::new("marker", "a reply", ByteRole::Framing, 0..start),
+        Part::new("name", name, ByteRole::Code, start..body.start),
+        Part::new("line end", "", ByteRole::Framing, body.end..message.bytes.len()),
+    ]
+}

@@ -1,0 +1,248 @@
+//! The layout of a body: literal codes and named fields at fixed offsets.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::{Scale, Scales};
+
+/// How a protocol writes the bytes of a body.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    /// Two ASCII hex digits a byte; numbers are big-endian.
+    Hex,
+    /// The bytes themselves; numbers are little-endian.
+    Binary,
+}
+
+impl Encoding {
+    /// How many bytes on the wire carry one byte of data.
+    pub fn unit(self) -> usize {
+        if self == Self::Hex { 2 } else { 1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Number,
+    /// A number that is big-endian in any encoding.
+    BigEndian,
+    /// Characters as they are, whatever the encoding.
+    Text,
+    HexText,
+    /// Hex text on the models that the SDK knows, plain text by the wording of one manual.
+    Name,
+    List,
+    Mac,
+    Ip,
+    /// Four digits as `01020304`.
+    Pin,
+    /// Four digits as `3331333233333334`.
+    DoublePin,
+}
+
+impl Shape {
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Number | Self::BigEndian)
+    }
+
+    pub fn is_secret(self) -> bool {
+        matches!(self, Self::Pin | Self::DoublePin)
+    }
+}
+
+/// Where a field's label comes from.
+#[derive(Clone, Debug)]
+pub enum Labels {
+    None,
+    Scale(Scale),
+    /// The field is an op code.
+    Parameter,
+    /// The field is a value of the parameter that the op code names.
+    Setting,
+}
+
+/// The values that a request may carry.
+#[derive(Clone, Debug, Default)]
+pub struct Allowed(Vec<RangeInclusive<i64>>);
+
+impl Allowed {
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let range = |part: &str| {
+            let (low, high) = part.split_once("..").unwrap_or((part, part));
+            Some(low.parse().ok()?..=high.parse().ok()?)
+        };
+        text.split(',').map(range).collect::<Option<_>>().map(Self)
+    }
+
+    pub fn is_limited(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    pub fn contains(&self, value: i64) -> bool {
+        !self.is_limited() || self.0.iter().any(|range| range.contains(&value))
+    }
+
+    pub fn describe(&self, scale: Option<&Scale>) -> String {
+        let part = |range: &RangeInclusive<i64>| match (*range.start(), *range.end()) {
+            (low, high) if low < high => format!("{low} to {high}"),
+            (only, _) => match scale.and_then(|scale| scale.name_of(only)) {
+                Some(name) => format!("{only} ({name})"),
+                None => only.to_string(),
+            },
+        };
+        self.0.iter().map(part).collect::<Vec<_>>().join(" or ")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldSpec {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub encoding: Encoding,
+    pub offset: usize,
+    /// Bytes on the wire. Without a width the field runs to the end of the body.
+    pub width: Option<usize>,
+    pub labels: Labels,
+    pub allowed: Allowed,
+    /// Whether this field says what the command is about, as an op code does.
+    pub is_subject: bool,
+    /// Whether anything but zero here reports a failure.
+    pub is_status: bool,
+}
+
+impl FieldSpec {
+    fn parse(
+        word: &'static str,
+        offset: usize,
+        encoding: Encoding,
+        scales: &Scales,
+    ) -> Option<Self> {
+        let (word, allowed) = match word.split_once('(') {
+            Some((word, allowed)) => (word, Allowed::parse(allowed.strip_suffix(')')?)?),
+            None => (word, Allowed::default()),
+        };
+        let (word, scale) = word.split_once('=').unwrap_or((word, ""));
+        let (name, shape) = word.split_once(':').unwrap_or((word, ""));
+        let (shape, width) = parse_shape(shape, encoding)?;
+        let is_status = matches!(name, "status" | "result");
+        let labels = match scale {
+            "" if is_status => Labels::Scale(scales.get("status")?.clone()),
+            "" => Labels::None,
+            "parameter" => Labels::Parameter,
+            "setting" => Labels::Setting,
+            scale => Labels::Scale(scales.get(scale)?.clone()),
+        };
+        let (name, is_subject) = name.strip_prefix('@').map_or((name, false), |name| (name, true));
+        Some(Self { name, shape, encoding, offset, width, labels, allowed, is_subject, is_status })
+    }
+
+    pub fn is_filler(&self) -> bool {
+        self.name == "_"
+    }
+
+    /// Where the field lies in a body of `len` bytes, which may be too short for all of it.
+    pub fn range_in(&self, len: usize) -> Range<usize> {
+        self.offset.min(len)..self.width.map_or(len, |width| (self.offset + width).min(len))
+    }
+
+    /// Text needs no padding when nothing follows it.
+    fn may_be_short(&self) -> bool {
+        self.width.is_none() || matches!(self.shape, Shape::Text | Shape::HexText)
+    }
+}
+
+fn parse_shape(text: &str, encoding: Encoding) -> Option<(Shape, Option<usize>)> {
+    let kind = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    let width = text[kind.len()..].parse().ok();
+    Some(match (kind, width) {
+        ("", _) => (Shape::Number, width.or(Some(encoding.unit()))),
+        ("pin", None) => (Shape::Pin, Some(8)),
+        ("pin", _) => (Shape::DoublePin, Some(16)),
+        ("be", _) => (Shape::BigEndian, width),
+        ("text", _) => (Shape::Text, width),
+        ("hextext", _) => (Shape::HexText, width),
+        ("name", _) => (Shape::Name, width),
+        ("list", _) => (Shape::List, width),
+        ("mac", _) => (Shape::Mac, width),
+        ("ip", _) => (Shape::Ip, width),
+        _ => return None,
+    })
+}
+
+#[derive(Clone, Debug)]
+pub struct Literal {
+    pub offset: usize,
+    pub bytes: Vec<u8>,
+}
+
+impl Literal {
+    pub fn range(&self) -> Range<usize> {
+        self.offset..self.offset + self.bytes.len()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    source: &'static str,
+    pub literals: Vec<Literal>,
+    pub fields: Vec<FieldSpec>,
+    /// The size of a whole body, not counting a last field that runs to the end.
+    pub size: usize,
+    early_ends: Vec<usize>,
+}
+
+impl Layout {
+    pub(super) fn parse(source: &'static str, encoding: Encoding, scales: &Scales) -> Option<Self> {
+        let mut layout = Self { source, ..Self::default() };
+        for word in source.split_whitespace() {
+            let offset = layout.size;
+            if word == "?" {
+                layout.early_ends.push(offset);
+            } else if word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F')) {
+                let bytes = match encoding {
+                    Encoding::Hex => word.into(),
+                    Encoding::Binary => hex::decode(word).ok()?,
+                };
+                layout.size += bytes.len();
+                layout.literals.push(Literal { offset, bytes });
+            } else {
+                let field = FieldSpec::parse(word, offset, encoding, scales)?;
+                layout.size += field.width.unwrap_or(0);
+                layout.fields.push(field);
+            }
+        }
+        Some(layout)
+    }
+
+    /// How many literal bytes identify `body` as this layout, if all of them are there.
+    pub fn evidence(&self, body: &[u8], same: impl Fn(u8, u8) -> bool) -> Option<usize> {
+        self.literals.iter().try_fold(0, |count, literal| {
+            let found = body.get(literal.range())?;
+            let matches = found.iter().zip(&literal.bytes).all(|(&a, &b)| same(a, b));
+            matches.then_some(count + found.len())
+        })
+    }
+
+    /// The codes and field names with their shapes, as the manuals would print them.
+    pub fn describe(&self) -> String {
+        let bare = |word: &'static str| word.trim_start_matches('@').split(['=', '(']).next();
+        let words =
+            self.source.split_whitespace().filter(|word| *word != "?" && !word.contains(":0="));
+        words.filter_map(bare).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Whether a body of `len` bytes is whole.
+    pub fn fits(&self, len: usize) -> bool {
+        let last =
+            self.fields.last().filter(|last| last.offset + last.width.unwrap_or(0) == self.size);
+        len == self.size
+            || self.early_ends.contains(&len)
+            || last.is_some_and(|last| {
+                let whole_bytes = matches!(last.shape, Shape::Text | Shape::Name)
+                    || len.is_multiple_of(last.encoding.unit());
+                last.may_be_short()
+                    && len >= last.offset
+                    && whole_bytes
+                    && (last.width.is_none() || len < self.size)
+            })
+    }
+}

@@ -1,0 +1,65 @@
+//! The parameters that `get_parameter` and `set_parameter` address by op code.
+
+use super::{Allowed, Scale, Scales};
+
+#[derive(Debug, Default)]
+pub struct Parameter {
+    pub opcode: u16,
+    pub group: &'static str,
+    pub name: &'static str,
+    pub aliases: Vec<&'static str>,
+    pub scale: Option<Scale>,
+    pub allowed: Allowed,
+    pub read_only: bool,
+    /// The reading that reports a defect.
+    pub fault: Option<i64>,
+    /// Seconds of rest after a change, and the one value that this applies to, if not all.
+    hold: Option<(u32, Option<i64>)>,
+}
+
+impl Parameter {
+    /// Reads a line of `data/parameters.txt`.
+    pub(super) fn parse(line: &'static str, scales: &Scales) -> Option<Self> {
+        let mut columns = line.split('|').map(str::trim);
+        let (opcode, group) = columns.next()?.split_once(' ')?;
+        let mut names = columns.next()?.split(" / ");
+        let mut parameter = Self {
+            opcode: u16::from_str_radix(opcode, 16).ok()?,
+            group,
+            name: names.next()?,
+            aliases: names.collect(),
+            ..Self::default()
+        };
+        if let Some(scale) = columns.next().filter(|scale| !scale.is_empty()) {
+            parameter.scale = Some(scales.get(scale).cloned().or_else(|| Scale::parse(scale))?);
+        }
+        for rule in columns.next().unwrap_or_default().split_whitespace() {
+            let value = |digits| i64::from_str_radix(digits, 16).ok();
+            match rule.split_once('=') {
+                Some(("fault", fault)) => parameter.fault = Some(value(fault)?),
+                Some(("hold", hold)) => {
+                    let (seconds, only) = hold.split_once('@').unwrap_or((hold, ""));
+                    parameter.hold = Some((seconds.parse().ok()?, value(only)));
+                }
+                _ if rule == "read-only" => parameter.read_only = true,
+                _ => parameter.allowed = Allowed::parse(rule)?,
+            }
+        }
+        Some(parameter)
+    }
+
+    /// The seconds for which a display takes no commands after this parameter is set to `value`.
+    pub fn hold_off(&self, value: i64) -> Option<u32> {
+        self.hold.filter(|(_, only)| only.is_none_or(|only| only == value)).map(|hold| hold.0)
+    }
+
+    /// The values and rules in a line, for `list` and the reference pages.
+    pub fn describe(&self) -> String {
+        let parts = [
+            self.scale.as_ref().map(Scale::describe),
+            self.allowed.is_limited().then(|| self.allowed.describe(None)),
+            self.read_only.then(|| "read-only".into()),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    }
+}

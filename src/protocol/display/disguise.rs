@@ -1,0 +1,146 @@
+//! Recognises a frame that went out in the wrong encoding: spelled out as text, with its hex
+//! numbers taken for decimal ones, or through UTF-8.
+
+use super::outline::DECIMAL_ZERO;
+use super::{CR, SOH, ZERO, decode_frame, likeness, starts_right_header};
+use crate::protocol::window::{Decided, Window};
+use crate::protocol::{Code, Finding, Likeness, Message, notation};
+
+/// SOH and `'0'` in the usual notations.
+const SPELLED_OPENINGS: [&[u8]; 30] = [
+    b"0130",
+    b"01 30",
+    b"01,30",
+    b"01, 30",
+    b"01-30",
+    b"01:30",
+    b"01h 30",
+    b"01h-30",
+    b"01h,30",
+    b"0x01 0x30",
+    b"0x01,0x30",
+    b"0x01, 0x30",
+    b"&H01, &H30",
+    b"&H01,&H30",
+    b"\\x01\\x30",
+    b"\\x010",
+    b"\\u00010",
+    b"\\001\\0",
+    b"\\0010",
+    b"$01,$30",
+    b"$01$30",
+    b"$01,'0",
+    b"$010",
+    b"%01%30",
+    b"%010",
+    b"[01][30]",
+    b"{01}{30}",
+    b"<SOH>0",
+    b"1,48,",
+    b"1, 48,",
+];
+
+pub fn starts_spelled_frame(window: Window, before: Option<u8>) -> Decided<bool> {
+    // The `1,48,` in `51,48,` opens nothing.
+    let in_number = before.is_some_and(|before| before.is_ascii_digit());
+    if window.test(0, |first| b"0\\$%&[{<".contains(&first) || first == b'1' && !in_number)? {
+        for opening in SPELLED_OPENINGS {
+            if window.starts_with(opening)? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// A frame, and the cause and advice for the way in which it was disguised.
+type Unmasked = (Vec<u8>, &'static str, &'static str);
+
+pub fn decode(piece: &[u8]) -> Option<Message> {
+    let (plain, cause, advice) = match piece {
+        [SOH, DECIMAL_ZERO, ..] => from_decimal(piece),
+        [SOH, ..] if piece.is_ascii() => None,
+        [SOH, ..] => from_utf8(piece),
+        _ => from_text(piece),
+    }?;
+    let mut message = decode_frame(&plain)?;
+    let finding = Finding::new(Code::WrongEncoding, advice).because(cause).at(0..piece.len());
+    let is_clear = message.fix().is_some() || message.severity() < Some(crate::Severity::Error);
+    let diagnosis = message.diagnosis_mut();
+    // The ranges of the frame's own faults mean nothing in the bytes that were sent.
+    diagnosis.findings.iter_mut().for_each(|finding| finding.range = None);
+    diagnosis.findings.insert(0, finding);
+    diagnosis.fix = diagnosis.fix.take().or_else(|| is_clear.then(|| plain.clone()));
+    diagnosis.plain = Some(plain);
+    message.bytes = piece.into();
+    Some(message)
+}
+
+fn from_text(piece: &[u8]) -> Option<Unmasked> {
+    let text = piece.trim_ascii_end();
+    if text.len() < 12
+        || !text.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+    {
+        return None;
+    }
+    let run = notation::find(str::from_utf8(text).ok()?)?;
+    let mut plain =
+        run.bytes.get(run.frame_start..).filter(|frame| frame.starts_with(&[SOH]))?.to_vec();
+    // A terminal program appends a real CR to the text.
+    if piece[text.len()..].contains(&CR) && !plain.ends_with(&[CR]) {
+        plain.push(CR);
+    }
+    let (cause, advice) = match run.style.family() {
+        notation::Family::Hex => (
+            "sent as hex text",
+            "the frame was sent as hex text; switch the field to hex, or write the bytes as escapes",
+        ),
+        notation::Family::Decimal => (
+            "sent as decimal text",
+            "the frame was sent as a list of decimal numbers in text; send the bytes that they stand for",
+        ),
+        notation::Family::Escapes => (
+            "escapes sent as typed",
+            "the escapes were sent as typed; this field does not expand them, so use its own notation for bytes",
+        ),
+    };
+    Some((plain, cause, advice))
+}
+
+/// `30` typed into a decimal field gives 1E. Numbers with a letter in them were left as they are.
+fn from_decimal(piece: &[u8]) -> Option<Unmasked> {
+    let retyped = |byte: u8| if byte < 100 { byte / 10 * 16 + byte % 10 } else { byte };
+    let mut plain: Vec<u8> = piece.iter().map(|&byte| retyped(byte)).collect();
+    let last = plain.len().checked_sub(1).filter(|&last| last > 8)?;
+    if piece[last] == CR {
+        plain[last] = CR;
+    }
+    // Only the address and the check code can have had a letter; the check code tells which did.
+    // Where two readings are right, the lower monitor ID is the likelier.
+    let variants = [&[][..], &[last - 1], &[2], &[2, last - 1], &[3], &[3, last - 1]].map(|kept| {
+        let mut variant = plain.clone();
+        kept.iter().for_each(|&at| variant[at] = piece[at]);
+        variant
+    });
+    let sound = variants.into_iter().filter(|variant| likeness(variant) == Likeness::Sound);
+    let plain = sound.min_by_key(|variant| variant[2].max(variant[3])).unwrap_or(plain);
+    let advice = "the manual's hex numbers were typed where decimal is expected: 30 went out as 1E; mark them as hex";
+    (likeness(&plain) >= Likeness::Header).then_some((plain, "hex typed as decimal", advice))
+}
+
+fn from_utf8(piece: &[u8]) -> Option<Unmasked> {
+    if likeness(piece) == Likeness::Sound {
+        return None;
+    }
+    let byte_of = |character: char| {
+        let mut buffer = [0; 4];
+        let (bytes, _, failed) =
+            encoding_rs::WINDOWS_1252.encode(character.encode_utf8(&mut buffer));
+        u8::try_from(character).ok().or_else(|| bytes.first().copied().filter(|_| !failed))
+    };
+    let plain: Vec<u8> = str::from_utf8(piece).ok()?.chars().map(byte_of).collect::<Option<_>>()?;
+    let is_frame =
+        plain.get(1) == Some(&ZERO) && starts_right_header(Window::closed(&plain)) == Ok(true);
+    let advice = "the frame went through UTF-8, which turns each byte above 7F into two; send it as bytes or Latin-1";
+    is_frame.then_some((plain, "sent through UTF-8", advice))
+}

@@ -1,0 +1,219 @@
+//! One field of a body: its bytes, its value, and how it reads.
+
+use std::fmt::Write;
+use std::net::IpAddr;
+use std::ops::Range;
+
+use serde::Serialize;
+use smallvec::SmallVec;
+
+use super::catalog::{Allowed, CATALOG, Encoding, FieldSpec, Labels, Parameter, Scale, Shape};
+use super::display::{MASK, digit_value};
+use super::words::{capitalise, escaped, is_printable, spaced_hex};
+
+/// A value as it is on the wire, unscaled.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(i64),
+    Text(String),
+    List(Vec<u8>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field<'a> {
+    pub spec: &'static FieldSpec,
+    /// Where the field lies in the frame.
+    pub range: Range<usize>,
+    /// Zero unless the field is a number.
+    pub number: i64,
+    wire: &'a [u8],
+    subject: Option<u16>,
+}
+
+impl<'a> Field<'a> {
+    #[inline]
+    pub(super) fn read(
+        spec: &'static FieldSpec,
+        body: &'a [u8],
+        start: usize,
+        subject: Option<u16>,
+    ) -> Option<Self> {
+        if spec.is_filler() || body.len() < spec.offset {
+            return None;
+        }
+        let range = spec.range_in(body.len());
+        let wire = &body[range.clone()];
+        let number = match spec.shape {
+            _ if spec.width == Some(0) => subject?.into(),
+            Shape::Number | Shape::BigEndian if Some(wire.len()) != spec.width => return None,
+            Shape::Number | Shape::BigEndian => read_number(wire, spec)?,
+            _ if wire.is_empty() && spec.name == "spare" => return None,
+            _ => 0,
+        };
+        Some(Self { spec, range: start + range.start..start + range.end, number, wire, subject })
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.spec.name
+    }
+
+    /// The name for use in a sentence. A parameter's value goes by the parameter's name.
+    pub fn title(&self) -> String {
+        match (&self.spec.labels, self.parameter()) {
+            (Labels::Setting, Some(parameter)) => parameter.name.into(),
+            _ => self.spec.name.replace('_', " "),
+        }
+    }
+
+    fn parameter(&self) -> Option<&'static Parameter> {
+        CATALOG.parameter(self.subject?)
+    }
+
+    pub(super) fn scale(&self) -> Option<&'static Scale> {
+        match &self.spec.labels {
+            Labels::Scale(scale) => Some(scale),
+            Labels::Setting => self.parameter()?.scale.as_ref(),
+            Labels::None | Labels::Parameter => None,
+        }
+    }
+
+    pub(super) fn allowed(&self) -> Option<&'static Allowed> {
+        match self.spec.labels {
+            Labels::Setting => self.parameter().map(|parameter| &parameter.allowed),
+            _ => Some(&self.spec.allowed),
+        }
+    }
+
+    /// The bytes that the field carries, with the hex encoding undone as far as it is valid.
+    pub(super) fn data(&self) -> SmallVec<[u8; 32]> {
+        if self.spec.encoding == Encoding::Binary || !self.is_hex() {
+            return self.wire.into();
+        }
+        unhex(self.wire).collect()
+    }
+
+    /// Whether a display expects hex digits here.
+    pub(super) fn is_hex(&self) -> bool {
+        match self.spec.shape {
+            Shape::Text => false,
+            Shape::Name => {
+                let characters = unhex(self.wire).filter(|&byte| byte == 0 || is_printable(byte));
+                characters.count() * 2 == self.wire.len()
+            }
+            _ => true,
+        }
+    }
+
+    /// The four digits of a pass code, if it is written as its shape demands.
+    pub(super) fn pass_code(&self) -> Option<String> {
+        let digits: Vec<u8> = match self.spec.shape {
+            Shape::Pin => self.data().iter().map(|digit| digit.wrapping_add(b'0')).collect(),
+            _ => unhex(&self.data()).collect(),
+        };
+        (digits.len() == 4 && digits.iter().all(u8::is_ascii_digit)).then(|| escaped(&digits))
+    }
+
+    pub(super) fn is_masked(&self) -> bool {
+        self.wire.last() == Some(&MASK)
+    }
+
+    pub fn value(&self) -> Value {
+        match self.spec.shape {
+            Shape::Number | Shape::BigEndian => Value::Number(self.number),
+            Shape::List => Value::List(self.data().into_vec()),
+            Shape::Text | Shape::HexText | Shape::Name => {
+                let data = self.data();
+                Value::Text(escaped(data.split(|&byte| byte == 0).next().unwrap_or_default()))
+            }
+            Shape::Mac => Value::Text(spaced_hex(&self.data()).to_lowercase().replace(' ', ":")),
+            Shape::Ip => Value::Text(ip_text(&self.data())),
+            _ if self.is_masked() => Value::Text("****".into()),
+            Shape::Pin | Shape::DoublePin => {
+                Value::Text(self.pass_code().unwrap_or_else(|| escaped(self.wire)))
+            }
+        }
+    }
+
+    pub fn has_label(&self) -> bool {
+        match self.spec.labels {
+            Labels::Parameter => self.parameter().is_some(),
+            _ => self.scale().is_some(),
+        }
+    }
+
+    /// Whether a sentence does better to leave the field out.
+    pub(super) fn is_blank(&self) -> bool {
+        match self.scale() {
+            _ if !self.spec.shape.is_number() => {
+                self.spec.name == "arguments" && self.wire.is_empty()
+            }
+            Some(scale) => scale.is_unset(self.number) || scale.is_action(self.number),
+            None => false,
+        }
+    }
+
+    /// Appends what a person reads: the label if there is one, else the value.
+    pub fn show(&self, out: &mut String) {
+        match (&self.spec.labels, self.scale()) {
+            (Labels::Parameter, _) => match self.parameter() {
+                Some(parameter) => out.push_str(parameter.name),
+                None => _ = write!(out, "parameter 0x{:04X}", self.number),
+            },
+            (_, Some(scale)) if self.spec.shape == Shape::List => {
+                scale.label_list(&self.data(), out)
+            }
+            (_, Some(scale)) => scale.label(self.signed_by(scale), out),
+            (_, None) => match self.value() {
+                Value::Number(number) => out.push_str(itoa::Buffer::new().format(number)),
+                Value::Text(text) => out.push_str(&text),
+                Value::List(bytes) => out.push_str(&spaced_hex(&bytes)),
+            },
+        }
+    }
+
+    /// Replaces `out` with the label as it stands alone, where a parameter's name has a capital.
+    pub fn label(&self, out: &mut String) {
+        out.clear();
+        self.show(out);
+        if matches!(self.spec.labels, Labels::Parameter) {
+            capitalise(out);
+        }
+    }
+
+    pub fn shown(&self) -> String {
+        let mut out = String::new();
+        self.label(&mut out);
+        out
+    }
+
+    fn signed_by(&self, scale: &Scale) -> i64 {
+        let spare = 64 - 8 * self.wire.len() / self.spec.encoding.unit();
+        if scale.signed && spare < 64 { self.number << spare >> spare } else { self.number }
+    }
+}
+
+#[inline]
+fn read_number(wire: &[u8], spec: &FieldSpec) -> Option<i64> {
+    let append = |number: i64, &byte: &u8| number << 8 | i64::from(byte);
+    match (spec.encoding, spec.shape) {
+        (Encoding::Hex, _) => {
+            wire.iter().try_fold(0, |n, &digit| Some(n << 4 | i64::from(digit_value(digit)?)))
+        }
+        (Encoding::Binary, Shape::BigEndian) => Some(wire.iter().fold(0, append)),
+        (Encoding::Binary, _) => Some(wire.iter().rev().fold(0, append)),
+    }
+}
+
+fn unhex(digits: &[u8]) -> impl Iterator<Item = u8> {
+    digits
+        .chunks_exact(2)
+        .map_while(|pair| Some(digit_value(pair[0])? << 4 | digit_value(pair[1])?))
+}
+
+fn ip_text(bytes: &[u8]) -> String {
+    match <[u8; 16]>::try_from(bytes) {
+        Ok(octets) => IpAddr::from(octets).to_string(),
+        Err(_) => bytes.iter().map(u8::to_string).collect::<Vec<_>>().join("."),
+    }
+}

@@ -1,0 +1,353 @@
+//! The tokenizer: reads one run of bytes in one notation.
+
+use super::{Digits, Notation, Run, Style};
+use crate::protocol::display::{CR, CheckCode, ETX, SOH};
+use crate::protocol::words::{CONTROL_NAMES, is_printable};
+use crate::protocol::{Likeness, projector};
+
+const PLACEHOLDERS: [&str; 9] =
+    ["checksum", "check code", "check", "BCC", "CKS", "CHK", "CS", "XX", "??"];
+/// Names that cannot be mistaken for words or hex when they stand in a list without brackets.
+const BARE_NAMES: [&str; 6] = ["SOH", "STX", "ETX", "NUL", "CR", "LF"];
+const SHORT_ESCAPES: [(u8, u8); 13] = [
+    (b'r', CR),
+    (b'n', b'\n'),
+    (b't', b'\t'),
+    (b'b', 0x08),
+    (b'f', 0x0C),
+    (b'v', 0x0B),
+    (b'a', 0x07),
+    (b'e', 0x1B),
+    (b'0', 0),
+    (b'\\', b'\\'),
+    (b'\'', b'\''),
+    (b'"', b'"'),
+    (b'/', b'/'),
+];
+
+fn is_separator(byte: u8) -> bool {
+    b" \t,;:-+&_|.".contains(&byte)
+}
+
+fn strip<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix.as_bytes()).then_some(rest)
+}
+
+/// A number in this notation at the start of `text`: its value and its length.
+fn number(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
+    let digits = strip(text, notation.prefix)?;
+    let (radix, least, most) = match notation.digits {
+        Digits::Hex => (16, 1, 2),
+        Digits::HexPair => (16, 2, 2),
+        Digits::Decimal | Digits::PaddedDecimal => (10, 1, 3),
+        Digits::Octal => (8, 1, 3),
+        Digits::Names => return None,
+    };
+    let len =
+        digits.iter().take(most).take_while(|&&digit| char::from(digit).is_digit(radix)).count();
+    let value = u8::from_str_radix(str::from_utf8(&digits[..len]).ok()?, radix).ok()?;
+    let rest = strip(&digits[len..], notation.suffix)?;
+    // Only full pairs of bare hex may run together.
+    let may_run_on = notation.is_string
+        || !notation.suffix.is_empty()
+        || len == 2 && radix == 16 && notation.prefix != "0x";
+    let is_closed = may_run_on || !rest.first().is_some_and(u8::is_ascii_alphanumeric);
+    (len >= least && is_closed).then_some((value, text.len() - rest.len()))
+}
+
+/// `<SOH>`, `[CR]`, or a bare `STX` in a list.
+fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
+    let open = usize::from(b"<[{(".contains(text.first()?));
+    let len = text[open..].iter().take(4).take_while(|byte| byte.is_ascii_alphanumeric()).count();
+    let word = str::from_utf8(&text[open..open + len]).ok()?;
+    let is_framed = if open == 1 {
+        b">]})".contains(text.get(1 + len)?)
+    } else {
+        !notation.is_string && BARE_NAMES.contains(&word)
+    };
+    let value = match word.to_ascii_uppercase().as_str() {
+        _ if !is_framed => None,
+        "DEL" => Some(0x7F),
+        "TAB" => Some(b'\t'),
+        "SP" => Some(b' '),
+        word => CONTROL_NAMES.iter().position(|name| *name == word).map(|value| value as u8),
+    };
+    Some((value?, len + 2 * open))
+}
+
+pub struct Scanner<'a> {
+    notation: &'static Notation,
+    text: &'a str,
+    at: usize,
+    /// The quote or bracket that ends a string.
+    closer: Option<u8>,
+    /// Whether the run goes on from an earlier line, so that its place in the frame is unknown.
+    is_sequel: bool,
+    run: Run,
+}
+
+impl<'a> Scanner<'a> {
+    /// The first place at or after `from` where a run could start.
+    pub fn next_start(notation: &Notation, text: &str, from: usize) -> Option<usize> {
+        let bytes = text.as_bytes();
+        if !notation.prefix.is_empty()
+            && !bytes.get(from..)?.contains(&notation.prefix.as_bytes()[0])
+            && notation.prefix != "Chr("
+        {
+            return None;
+        }
+        (from..bytes.len()).filter(|&at| text.is_char_boundary(at)).find(|&at| {
+            let before = at.checked_sub(1).map(|before| bytes[before]);
+            let in_word = before.is_some_and(|before| before.is_ascii_alphanumeric())
+                && bytes[at].is_ascii_alphanumeric();
+            // A projector's reply opens with a printable byte.
+            let opens_string = notation.is_string
+                && matches!((before, bytes[at]), (Some(b'\'' | b'"'), b' '..=b'#'));
+            !in_word
+                && (opens_string
+                    || number(notation, &bytes[at..])
+                        .or_else(|| name(notation, &bytes[at..]))
+                        .is_some())
+        })
+    }
+
+    pub fn new(notation: &'static Notation, text: &'a str, start: usize, is_sequel: bool) -> Self {
+        let closer = match text.as_bytes()[..start].last() {
+            Some(&quote @ (b'\'' | b'"' | b'`')) => Some(quote),
+            Some(b'[') => Some(b']'),
+            Some(b'(') => Some(b')'),
+            _ => None,
+        };
+        let run = Run {
+            bytes: Vec::new(),
+            offsets: Vec::new(),
+            span: start..start,
+            style: Style::plain(notation),
+            frame_start: 0,
+            likeness: Likeness::None,
+            filled: Vec::new(),
+            spelled: 0,
+            is_odd: false,
+            has_text_column: false,
+        };
+        Self { notation, text, at: start, closer, is_sequel, run }
+    }
+
+    pub fn run(mut self) -> Run {
+        if self.notation.is_string {
+            self.read_string()
+        } else {
+            self.read_list()
+        }
+        self.run
+    }
+
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    fn push(&mut self, byte: u8, len: usize) {
+        self.run.bytes.push(byte);
+        self.run.offsets.push(self.at);
+        self.at += len;
+        self.run.span.end = self.at;
+    }
+
+    fn read_list(&mut self) {
+        // The state to go back to if a word such as "dead" or "15bytes" only starts like bytes.
+        let mut before_word = (0, self.at);
+        let mut gap = "";
+        while self.read_spelled() || !gap.is_empty() && self.read_quoted() {
+            if self.run.style.separator.is_empty() {
+                self.run.style.separator = gap.into();
+            }
+            let limit = self.rest().iter().take_while(|&&byte| is_separator(byte)).count();
+            // `&` parts Basic's strings, but also opens its numbers.
+            let len = (0..limit)
+                .find(|&len| number(self.notation, &self.rest()[len..]).is_some())
+                .unwrap_or(limit);
+            gap = &self.text[self.at..self.at + len];
+            if len > 0 {
+                before_word = (self.run.bytes.len(), self.at);
+            }
+            self.at += len;
+            if self.is_past_the_end(gap) {
+                self.run.has_text_column = self.is_text_column();
+                return;
+            }
+        }
+        let is_bare = self.notation.prefix.is_empty() && self.notation.suffix.is_empty();
+        if is_bare && gap.is_empty() && self.rest().first().is_some_and(u8::is_ascii_alphanumeric) {
+            self.run.bytes.truncate(before_word.0);
+            self.run.offsets.truncate(before_word.0);
+            self.run.span.end = before_word.1;
+        }
+    }
+
+    /// Whether what follows the gap is a remark, or a dump's text column, however much like hex.
+    fn is_past_the_end(&self, gap: &str) -> bool {
+        if gap.is_empty()
+            || gap == self.run.style.separator
+            || self.run.style.separator.is_empty() && gap.len() == 1 && gap != "\t"
+        {
+            return false;
+        }
+        let next = number(self.notation, self.rest()).or_else(|| name(self.notation, self.rest()));
+        let after_frame = matches!(self.run.bytes[..], [.., ETX, _, CR]);
+        after_frame && !matches!(next, Some((SOH, _))) || self.is_text_column()
+    }
+
+    fn is_text_column(&self) -> bool {
+        let ignored = |byte: &u8| !matches!(byte, b' ' | b'|' | b'.' | b'\t');
+        let shown =
+            self.run.bytes.iter().copied().filter(|&byte| is_printable(byte)).filter(ignored);
+        self.rest().iter().copied().filter(ignored).eq(shown)
+    }
+
+    fn read_string(&mut self) {
+        while self.read_spelled()
+            || self.read_short_escape()
+            || self.read_joint()
+            || self.read_literal()
+        {}
+    }
+
+    fn read_spelled(&mut self) -> bool {
+        let rest = self.rest();
+        if self.is_lone_backslash() {
+            self.push(b'\\', 1);
+        } else if let Some(len) = self.placeholder() {
+            let code = self.missing_check_code();
+            self.run.filled.extend(code.map(|_| self.run.bytes.len()));
+            self.push(code.unwrap_or(b'?'), len);
+        } else if let Some((value, len)) = number(self.notation, rest) {
+            let digits = &rest[self.notation.prefix.len()..len - self.notation.suffix.len()];
+            self.run.is_odd |= self.notation.digits == Digits::Hex && digits.len() == 1;
+            self.run.style.is_lower |= digits.iter().any(u8::is_ascii_lowercase);
+            self.push(value, len);
+        } else if let Some((value, len)) = name(self.notation, rest) {
+            self.run.style.has_names |= rest[0].is_ascii_alphabetic() || self.notation.is_string;
+            self.push(value, len);
+        } else {
+            return false;
+        }
+        self.run.spelled += 1;
+        true
+    }
+
+    /// Loggers print a backslash as it is where it is monitor 28's address or the check code.
+    fn is_lone_backslash(&self) -> bool {
+        match (&self.run.bytes[..], self.rest()) {
+            ([.., SOH, b'0'], [b'\\', b'0', b'A'..=b'F', ..]) => {
+                self.notation.digits == Digits::HexPair
+            }
+            ([.., ETX], [b'\\', b'\\', b'x' | b'r', ..]) => true,
+            _ => false,
+        }
+    }
+
+    fn placeholder(&self) -> Option<usize> {
+        let rest = self.rest();
+        let after_etx = self.run.bytes.last() == Some(&ETX);
+        if self.run.bytes.is_empty() || self.notation.is_string && !after_etx {
+            return None;
+        }
+        let (inner, closing) = match rest {
+            [b'<' | b'[' | b'{' | b'(', inner @ ..] => (inner, 1),
+            _ => (strip(rest, self.notation.prefix).unwrap_or(rest), 0),
+        };
+        let after = PLACEHOLDERS
+            .iter()
+            .filter(|&&word| word != "BCC" || after_etx)
+            .find_map(|word| strip(inner, word))?;
+        let after = if closing == 1 {
+            after.get(1..)?
+        } else {
+            strip(after, self.notation.suffix).unwrap_or(after)
+        };
+        (!after.first().is_some_and(u8::is_ascii_alphabetic)).then_some(rest.len() - after.len())
+    }
+
+    fn missing_check_code(&self) -> Option<u8> {
+        let bytes = &self.run.bytes[..];
+        match bytes.windows(2).rposition(|pair| pair == b"\x010") {
+            Some(start) => {
+                (bytes.last() == Some(&ETX)).then(|| CheckCode::of(&bytes[start + 1..]).0)
+            }
+            None => (bytes.get(4).map(|&len| usize::from(len) + 5) == Some(bytes.len()))
+                .then(|| projector::sum(bytes)),
+        }
+    }
+
+    /// Text among the numbers of a list, as in `$01,'0A0A06',$02`.
+    fn read_quoted(&mut self) -> bool {
+        let [quote @ (b'\'' | b'"'), inner @ ..] = self.rest() else { return false };
+        let Some(len) = inner.iter().skip(1).position(|byte| byte == quote).map(|len| len + 1)
+        else {
+            return false;
+        };
+        let is_open_frame = !matches!(self.run.bytes[..], [] | [.., ETX, _, CR]);
+        if !is_open_frame || !inner[..len].is_ascii() {
+            return false;
+        }
+        self.at += 1;
+        inner[..len].iter().for_each(|&byte| self.push(byte, 1));
+        self.at += 1;
+        self.run.span.end = self.at;
+        self.run.style.quote = Some(char::from(*quote));
+        true
+    }
+
+    fn read_short_escape(&mut self) -> bool {
+        let (true, [b'\\', letter, ..]) = (self.notation.prefix.starts_with('\\'), self.rest())
+        else {
+            return false;
+        };
+        let Some(&(_, value)) = SHORT_ESCAPES.iter().find(|(short, _)| short == letter) else {
+            return false;
+        };
+        self.run.style.has_names |= value == CR;
+        self.push(value, 2);
+        true
+    }
+
+    /// The seam between two parts of a string, as in `"\x01" + "0A"`.
+    fn read_joint(&mut self) -> bool {
+        let (Some(quote @ (b'\'' | b'"')), [first, rest @ ..]) = (self.closer, self.rest()) else {
+            return false;
+        };
+        let len = rest.iter().take_while(|byte| b" +&.b".contains(byte)).count();
+        let is_joint = *first == quote
+            && len > 0
+            && rest.get(len) == Some(&quote)
+            && self.run.bytes.last() != Some(&CR);
+        self.at += if is_joint { len + 2 } else { 0 };
+        is_joint
+    }
+
+    fn read_literal(&mut self) -> bool {
+        let Some(character) = self.text[self.at..].chars().next() else { return false };
+        let Ok(byte) = u8::try_from(character) else { return false };
+        let rest = &self.rest()[1..];
+        let is_display = self.is_sequel || self.run.bytes.first() == Some(&SOH);
+        let is_last_closer = Some(byte) == self.closer && !rest.contains(&byte);
+        let ends = match self.run.bytes[..] {
+            [.., ETX, _, CR] | [.., CR, b'\n'] if is_display => true,
+            [.., ETX, _] if is_display => !byte.is_ascii_alphanumeric(),
+            [CR] if self.is_sequel => true,
+            // The check code can be any character, the closing one too.
+            [] | [.., ETX] => is_last_closer,
+            _ => {
+                is_last_closer
+                    || Some(byte) == self.closer
+                        && rest.first().is_some_and(|next| b" ,)".contains(next))
+            }
+        };
+        if !ends {
+            self.run.style.has_text = true;
+            self.push(byte, character.len_utf8());
+        }
+        !ends
+    }
+}

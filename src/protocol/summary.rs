@@ -1,0 +1,138 @@
+//! Puts a message into a person's words, and says what a reply reveals about its device.
+
+use std::fmt::Write;
+
+use super::catalog::{CATALOG, Labels, Part, Revelation, Template};
+use super::words::{capitalise, count, escaped, push_escaped, spaced_hex};
+use super::{Code, Message, Protocol, Role, Severity};
+
+/// One thing that a reply reveals. Its value is put into words only when it is shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Fact {
+    /// `power`, `model`, a parameter's name. `None` for an op code that the catalog lacks.
+    pub topic: Option<&'static str>,
+    revelation: &'static Revelation,
+}
+
+impl Fact {
+    /// Topic and value in words, from the reply that the fact came with.
+    pub fn describe(&self, reply: &Message) -> (String, String) {
+        let (mut topic, mut value) = (String::new(), String::new());
+        reply.fill(&self.revelation.topic, &mut topic);
+        reply.fill(&self.revelation.value, &mut value);
+        (topic, value)
+    }
+}
+
+impl Message {
+    pub fn summary(&self) -> String {
+        let mut out = String::new();
+        self.write_summary(&mut out);
+        out
+    }
+
+    /// Replaces `out` with the summary.
+    pub fn write_summary(&self, out: &mut String) {
+        out.clear();
+        if let Some(summary) = self.diagnosis.as_ref().and_then(|d| d.summary.as_ref()) {
+            return out.push_str(summary);
+        }
+        let Some(form) = self.form else { return self.write_unknown(out) };
+        let title = self.command.map_or("", |command| command.title);
+        if let Some(status) = self.failure() {
+            if !self.fill(&form.failure, out) {
+                let _ = write!(out, "{title}: {}", status.shown());
+            }
+        } else if !self.fill(&form.summary, out) {
+            self.write_plain(title, form.summary.0.is_empty(), out);
+        }
+        capitalise(out);
+    }
+
+    /// For a form without a sentence of its own, or a frame that lacks what the sentence needs.
+    fn write_plain(&self, title: &str, has_no_sentence: bool, out: &mut String) {
+        let repaired = self.fix().map(|fix| Message::decode(fix, self.protocol));
+        match (repaired.filter(|repaired| repaired.fix().is_none()), self.role) {
+            (Some(repaired), _) => repaired.write_summary(out),
+            _ if self.has(Code::Truncated) => _ = write!(out, "{title} (cut short)"),
+            (_, Some(Role::Reply)) if has_no_sentence => _ = write!(out, "{title}: ok"),
+            _ => out.push_str(title),
+        }
+    }
+
+    fn write_unknown(&self, out: &mut String) {
+        const SHOWN: usize = 32;
+        let (what, bytes) = match (self.role, self.protocol) {
+            (None, _) => (format!("Noise, {}:", count(self.bytes.len(), "byte")), &self.bytes[..]),
+            _ if self.has(Code::Truncated) => ("Frame cut short:".into(), &self.bytes[..]),
+            (Some(Role::Request), Protocol::Projector) => {
+                ("Unknown command".into(), &self.bytes[..2.min(self.bytes.len())])
+            }
+            (Some(Role::Reply), Protocol::Projector) => ("Reply".into(), &self.bytes[..]),
+            (Some(Role::Request), _) => ("Unknown command".into(), self.body()),
+            (Some(Role::Reply), _) => ("Unknown reply".into(), self.body()),
+        };
+        let shown = &bytes[..bytes.len().min(SHOWN)];
+        out.push_str(&what);
+        out.push(' ');
+        if escaped(shown).len() == shown.len() && self.protocol != Protocol::Projector {
+            push_escaped(shown, out);
+        } else {
+            out.push_str(&spaced_hex(&shown[..shown.len().min(SHOWN / 2)]));
+        }
+    }
+
+    /// Appends the first alternative whose fields are all set, and says whether there was one.
+    fn fill(&self, template: &Template, out: &mut String) -> bool {
+        template.0.iter().any(|parts| self.fill_parts(parts, out))
+    }
+
+    fn fill_parts(&self, parts: &[Part], out: &mut String) -> bool {
+        let start = out.len();
+        for part in parts {
+            match part {
+                Part::Text(text) => out.push_str(text),
+                Part::Optional(parts) => _ = self.fill_parts(parts, out),
+                Part::Label(index) | Part::Number(index) => {
+                    match self.field_at(*index).filter(|field| !field.is_blank()) {
+                        Some(field) if matches!(part, Part::Label(_)) => field.show(out),
+                        Some(field) => _ = write!(out, "{}", field.number),
+                        None => {
+                            out.truncate(start);
+                            return false;
+                        }
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// What this reply reveals. A damaged or failed one reveals nothing.
+    pub fn facts(&self) -> impl Iterator<Item = Fact> {
+        let trusted = |_: &_| self.severity() < Some(Severity::Error) && self.failure().is_none();
+        let form = self.form.filter(|form| !form.reveals.is_empty()).filter(trusted);
+        form.into_iter().flat_map(|form| &form.reveals).filter_map(|revelation| {
+            let is_set = |part: &Part| match part {
+                Part::Label(index) => self.field_at(*index).is_some_and(|field| !field.is_blank()),
+                _ => true,
+            };
+            revelation.value.0.iter().find(|parts| parts.iter().all(is_set))?;
+            let topic = match revelation.topic.0.first()?.first()? {
+                Part::Text(topic) => Some(*topic),
+                Part::Label(index) => match &self.form?.layout.fields[*index].labels {
+                    Labels::Scale(scale) => scale.name_of(self.subject?.into()),
+                    _ => CATALOG.parameter(self.subject?).map(|parameter| parameter.name),
+                },
+                _ => None,
+            };
+            Some(Fact { topic, revelation })
+        })
+    }
+
+    /// The power state that a display's reply gives, by name.
+    pub fn power_state(&self) -> Option<&'static str> {
+        let state = self.field("state").filter(|_| self.failure().is_none())?;
+        state.scale()?.name_of(state.number)
+    }
+}

@@ -1,0 +1,116 @@
+use super::only;
+use crate::protocol::catalog::CATALOG;
+use crate::protocol::samples::{frame, sample};
+use crate::protocol::words::parse_number;
+use crate::protocol::{Address, Protocol, Role, Severity, Value, build};
+
+fn built(line: &str) -> Result<Vec<u8>, String> {
+    let words: Vec<_> = line.split(' ').collect();
+    build::request(words[0], &words[1..], Address::FIRST_MONITOR).map_err(|error| error.to_string())
+}
+
+#[test]
+fn encoding_then_decoding_is_the_identity_for_every_form() {
+    let entries = Protocol::ALL.into_iter().flat_map(|protocol| CATALOG.entries(protocol));
+    for (entry @ (command, form), seed) in
+        entries.flat_map(|entry| (0..40).map(move |seed| (entry, seed * 7919)))
+    {
+        let sample = sample(entry, (seed % 100 + 1) as u8, seed);
+        let mut message = only(&sample.bytes);
+        if form.role == Role::Reply && command.protocol == Protocol::Projector {
+            message.answer(Some(command), None);
+        }
+        assert_eq!((message.command, message.role), (Some(command), Some(form.role)), "{sample:?}");
+        assert!(
+            message.severity() < Some(Severity::Error) && message.fix().is_none(),
+            "{sample:?}: {:?}",
+            message.findings()
+        );
+        assert_eq!(
+            message.address,
+            (command.protocol == Protocol::Display).then_some(sample.address)
+        );
+        for (spec, given) in build::inputs(form).zip(&sample.values) {
+            match message
+                .field(spec.name)
+                .unwrap_or_else(|| panic!("{} of {sample:?}", spec.name))
+                .value()
+            {
+                Value::Number(number) => {
+                    assert_eq!(Some(number), parse_number(given), "{sample:?}")
+                }
+                Value::Text(text) => assert_eq!(&text, given, "{sample:?}"),
+                Value::List(bytes) => {
+                    assert!(!bytes.is_empty() && bytes.iter().all(|&byte| byte == 0), "{sample:?}")
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_parameter_and_named_value_builds_by_name() {
+    for parameter in &CATALOG.parameters {
+        let by_name = build::request("get_parameter", &[parameter.name], Address::FIRST_MONITOR);
+        assert_eq!(by_name, Ok(frame("A0C", &format!("{:04X}", parameter.opcode))));
+        for named in parameter
+            .scale
+            .iter()
+            .flat_map(|scale| scale.choices())
+            .filter(|named| parse_number(named.name).is_none())
+        {
+            let set = build::request(
+                "set_parameter",
+                &[parameter.name, named.name],
+                Address::FIRST_MONITOR,
+            );
+            assert_eq!(
+                set,
+                Ok(frame("A0E", &format!("{:04X}{:04X}", parameter.opcode, named.value))),
+                "{} {}",
+                parameter.name,
+                named.name
+            );
+        }
+    }
+}
+
+#[test]
+fn builds_the_manuals_examples() {
+    for (line, bytes) in [
+        ("power_control on", &b"\x010A0A0C\x02C203D60001\x03\x73\r"[..]),
+        ("set_parameter backlight 100", b"\x010A0E0A\x0200100064\x03\x77\r"),
+        ("set_parameter input hdmi1", b"\x010A0E0A\x0200600011\x03\x72\r"),
+        ("set_parameter 0x008D off", b"\x010A0E0A\x02008D0002\x03\x0A\r"),
+        ("projector_input_select video", b"\x02\x03\x00\x00\x02\x01\x06\x0E"),
+        (
+            "projector_picture_adjust brightness absolute -10",
+            b"\x03\x10\x00\x00\x05\x00\xFF\x00\xF6\xFF\x0C",
+        ),
+        ("ascii_power on", b"power on\r"),
+    ] {
+        assert_eq!(built(line).as_deref(), Ok(bytes), "{line}");
+    }
+    assert_eq!(built("holiday_write 4 2 26 december 25"), Ok(frame("A0A", "CA190104021A0C19")));
+}
+
+#[test]
+fn a_mistake_gets_the_candidates_or_the_range() {
+    for (line, expected) in [
+        ("power on", "ambiguous: power_status_read, power_control"),
+        ("powr_control on", "nearest: power_control"),
+        ("power_control standby", "state may be 1 (on) or 4 (off), not standby"),
+        ("power_control", "power_control takes state"),
+        ("save_settings 1", "takes no values"),
+        ("set_parameter volume 101", "volume may be 0 to 100"),
+        ("set_parameter volume loud", "decimal or 0x number"),
+        ("set_parameter input hdmi9", "nearest: HDMI"),
+        ("set_parameter 0062 1", "write the op code as 0x0062"),
+        ("tv_channel_write 7 70000", "minor may be 0 to 65535"),
+        ("security_lock off 123", "four digits"),
+        ("asset_data_write 0 123456789012345678901234567890123", "at most 32"),
+    ] {
+        let error = built(line).unwrap_err();
+        assert!(error.contains(expected), "{line}: {error}");
+    }
+}

@@ -1,0 +1,25 @@
+//! Tests that run through the whole of `protocol`: bytes in, message out.
+
+mod building;
+mod damage;
+mod meaning;
+mod neighbours;
+mod redaction;
+
+use super::{Code, Message, pieces};
+
+fn only(bytes: &[u8]) -> Message {
+    let mut all: Vec<_> = pieces(bytes).collect();
+    assert_eq!(
+        all.len(),
+        1,
+        "{} gave {:?}",
+        bytes.escape_ascii(),
+        all.iter().map(Message::summary).collect::<Vec<_>>()
+    );
+    all.remove(0)
+}
+
+fn codes(message: &Message) -> Vec<Code> {
+    message.findings().iter().map(|finding| finding.code).collect()
+}

@@ -1,0 +1,90 @@
+use super::{codes, only};
+use crate::protocol::{Code, Message, Protocol, pieces};
+
+fn bytes(text: &str) -> Vec<u8> {
+    hex::decode(text.replace(' ', "")).unwrap()
+}
+
+fn exchange(request: &str, reply: &str) -> (Message, Message) {
+    let (request, mut reply) = (only(&bytes(request)), only(&bytes(reply)));
+    reply.answer(request.command, request.subject);
+    (request, reply)
+}
+
+/// The frames are from a published capture of an M311X in standby.
+#[test]
+fn a_real_projector_is_read_with_its_requests() {
+    for (request, reply, summary) in [
+        (
+            "00 88 00 00 00 88",
+            "20 88 01 40 0C 00 00 00 00 00 00 00 00 00 00 00 00 F5",
+            "Fault status: no faults",
+        ),
+        (
+            "00 85 00 00 01 03 89",
+            "20 85 01 40 10 00 00 FF FF FF FF 00 00 00 00 00 00 00 00 00 00 F2",
+            "Picture mute is off, sound mute is off",
+        ),
+        ("03 96 00 00 02 00 01 9C", "23 96 01 40 06 00 01 F4 AD 4E 00 F0", "Lamp 1 used 1432 h"),
+        (
+            "03 04 00 00 03 05 00 00 0F",
+            "23 04 01 40 0D 01 1F 00 00 00 0B 00 0A 00 01 00 01 00 AC",
+            "Volume is 10 (0 to 31)",
+        ),
+        (
+            "03 9A 00 00 01 00 9E",
+            "23 9A 01 40 09 00 01 00 00 00 FA 52 09 00 5D",
+            "Carbon saved in total: 1 kg and 611066 mg",
+        ),
+    ] {
+        let (request, reply) = exchange(request, reply);
+        assert_eq!((reply.summary().as_str(), reply.command), (summary, request.command));
+        assert_eq!((codes(&request), codes(&reply)), (vec![], vec![]));
+    }
+}
+
+#[test]
+fn projector_errors_and_faults_are_named() {
+    let (_, refused) = exchange("03 B0 00 00 01 07 BB", "A3 B0 01 40 02 00 01 97");
+    assert_eq!(
+        (refused.summary().as_str(), codes(&refused)),
+        ("Refused: not on this model", vec![Code::CommandFailed])
+    );
+    let faulty = only(&bytes("20 88 01 40 0C 01 00 00 00 00 00 00 00 02 00 00 00 F8"));
+    assert_eq!(
+        (faulty.summary().as_str(), codes(&faulty)),
+        ("Fault status: cover open, interlock open", vec![Code::DisplayFault])
+    );
+}
+
+#[test]
+fn a_damaged_projector_frame_is_mended_and_the_next_survives() {
+    let (right, next) = (bytes("02 03 00 00 02 01 06 0E"), bytes("02 00 00 00 00 02"));
+    for (damaged, code) in [
+        ("02 03 00 00 02 01 06 04", Code::BadBcc),
+        ("02 03 00 00 03 01 06 0F", Code::BadLength),
+        ("02 03 00 00 01 01 06 0D", Code::BadLength),
+        ("02 03 00 00 02 01 06", Code::Truncated),
+    ] {
+        let found: Vec<_> = pieces(&[&next[..], &bytes(damaged), &next].concat()).collect();
+        assert_eq!((codes(&found[1]), found[1].fix()), (vec![code], Some(&right[..])), "{damaged}");
+        assert_eq!(&found[2].bytes[..], next);
+    }
+}
+
+#[test]
+fn ascii_lines_end_in_any_way() {
+    let found: Vec<_> =
+        pieces(b"POWER on\r\n>ok\r\nvolume\n>volume 12\ndance\r>error:command\r").collect();
+    assert!(found.iter().all(|message| message.protocol == Protocol::Ascii));
+    let told: Vec<_> = found.iter().map(|message| (message.summary(), codes(message))).collect();
+    let expected = [
+        ("Set power to on", vec![]),
+        ("OK", vec![]),
+        ("Get volume", vec![]),
+        ("Volume is 12", vec![]),
+        ("Unknown command dance", vec![Code::UnknownCommand]),
+        ("Error: command", vec![Code::CommandFailed]),
+    ];
+    assert_eq!(told, expected.map(|(summary, codes)| (summary.to_owned(), codes)));
+}
