@@ -1,3 +1,5 @@
-//! necsniff
+//! x
+#![allow(dead_code, unused_imports)]
+mod capture;
 mod protocol;
 pub use protocol::Severity;

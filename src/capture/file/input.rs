@@ -1,0 +1,93 @@
+//! An input by name: checked before any output is touched, and opened when its turn comes.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::sniff::sniff;
+use super::{Kind, Stream};
+use crate::protocol::words::tame;
+
+/// An input that cannot be used, with its name and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{name}: {cause}")]
+pub struct InputError {
+    name: String,
+    cause: String,
+}
+
+impl InputError {
+    pub(crate) fn new(name: &str, cause: impl ToString) -> Self {
+        Self { name: name.into(), cause: cause.to_string() }
+    }
+}
+
+pub struct Opened {
+    pub name: String,
+    pub kind: Kind,
+    pub stream: Stream,
+}
+
+pub struct Input {
+    pub name: String,
+    /// `None` for a pipe.
+    pub size: Option<u64>,
+    path: PathBuf,
+    /// A pipe cannot be opened twice. Files are closed again, as there may be thousands.
+    kept: Option<Opened>,
+}
+
+/// Counts the bytes taken from the file itself, for the progress bar.
+struct Counted<R>(R, Arc<AtomicU64>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|&len| _ = self.1.fetch_add(len as u64, Ordering::Relaxed))
+    }
+}
+
+impl Input {
+    /// Makes sure that `path`, or standard input for `-`, is something that can be read.
+    pub fn check(path: &Path) -> Result<Self, InputError> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "standard input".into() } else { tame(&path.to_string_lossy()) };
+        let metadata = if is_stdin {
+            None
+        } else {
+            Some(path.metadata().map_err(|error| InputError::new(&name, error))?)
+        };
+        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+            return Err(InputError::new(&name, "it is a folder; name the files in it"));
+        }
+        let size = metadata.filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        let mut input = Self { name, size, path: path.into(), kept: None };
+        let opened = input.open(&Arc::default())?;
+        input.kept = size.is_none().then_some(opened);
+        Ok(input)
+    }
+
+    pub fn open(&mut self, progress: &Arc<AtomicU64>) -> Result<Opened, InputError> {
+        if let Some(opened) = self.kept.take() {
+            return Ok(opened);
+        }
+        let stream = if self.path == Path::new("-") {
+            Stream::new(io::stdin())
+        } else {
+            let file =
+                File::open(&self.path).map_err(|error| InputError::new(&self.name, error))?;
+            Stream::new(Counted(file, progress.clone()))
+        };
+        Opened::sniff(self.name.clone(), stream)
+    }
+}
+
+impl Opened {
+    pub fn sniff(name: String, stream: Stream) -> Result<Self, InputError> {
+        match sniff(stream) {
+            Ok((kind, stream)) => Ok(Self { name, kind, stream }),
+            Err(cause) => Err(InputError::new(&name, cause)),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Sources of traffic, from files to live taps. Every one ends in [`Chunk`]s, and nothing after
+//! this module knows where they came from. The recorder goes the other way, from chunks to a file.
+
+mod chunk;
+pub mod file;
+pub mod log;
+mod net;
+pub mod record;
+pub mod tap;
+mod time;
+
+#[cfg(test)]
+pub mod testing;
+
+pub use self::chunk::{Chunk, Event, GapCause, Link, Medium, Side, Sink};
+pub use self::time::Time;

@@ -1,0 +1,33 @@
+//! Stands in for a capture back end on a system that had none when necsniff was built.
+
+use super::{Interface, KERNEL_BUFFER, TapError, remedy_for_privileges};
+use crate::capture::net::Packet;
+
+pub const NAME: &str = "none";
+
+// Every real back end uses these.
+const _: (usize, fn() -> String) = (KERNEL_BUFFER, remedy_for_privileges);
+
+fn absent<T>() -> Result<T, TapError> {
+    Err(TapError("this build has no live capture: install Npcap and its SDK, set LIBPCAP_LIBDIR and build again, or use `necsniff proxy`".into()))
+}
+
+pub fn list_interfaces() -> Result<Vec<Interface>, TapError> {
+    absent()
+}
+
+pub enum Capture {}
+
+impl Capture {
+    pub fn open(_interface: &str, _ports: &[u16]) -> Result<Self, TapError> {
+        absent()
+    }
+
+    pub fn next(&mut self, _deliver: impl FnOnce(Packet)) -> Result<bool, TapError> {
+        match *self {}
+    }
+
+    pub fn newly_dropped(&mut self) -> u64 {
+        match *self {}
+    }
+}

@@ -1,0 +1,153 @@
+//! Capture through libpcap, or Npcap on Windows.
+
+use pcap::{Active, Device, Error};
+use pcap_parser::Linktype;
+
+use super::{HEARTBEAT, Interface, KERNEL_BUFFER, TapError, remedy_for_privileges};
+use crate::capture::Time;
+use crate::capture::net::{self, Packet};
+
+pub const NAME: &str = "libpcap";
+/// In immediate mode each packet takes a slot of this size in the kernel's buffer. This holds a
+/// jumbo frame and leaves thousands of slots; a larger burst in one segment is reported as a gap.
+const SNAPSHOT_LEN: i32 = 16_000;
+
+pub fn list_interfaces() -> Result<Vec<Interface>, TapError> {
+    require_library()?;
+    let devices =
+        Device::list().map_err(|error| TapError(format!("cannot list the interfaces: {error}")))?;
+    let interface = |device: Device| Interface {
+        addresses: device.addresses.iter().map(|address| (address.addr, address.netmask)).collect(),
+        is_running: device.flags.is_up() && device.flags.is_running(),
+        is_loopback: device.flags.is_loopback(),
+        is_wireless: device.flags.is_wireless(),
+        description: device.desc.unwrap_or_default(),
+        name: device.name,
+    };
+    // libpcap also offers these buses, which carry no IP.
+    let is_network = |device: &Device| {
+        !["bluetooth", "dbus", "nflog", "nfqueue", "usbmon"]
+            .iter()
+            .any(|bus| device.name.starts_with(bus))
+    };
+    Ok(devices.into_iter().filter(is_network).map(interface).collect())
+}
+
+#[cfg(not(windows))]
+fn require_library() -> Result<(), TapError> {
+    Ok(())
+}
+
+/// `wpcap.dll` is delay-loaded, and a call without it would end the process. Npcap keeps it in a
+/// folder of its own, which has to be put on the search path.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+fn require_library() -> Result<(), TapError> {
+    use std::os::windows::ffi::OsStrExt;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn SetDllDirectoryW(path: *const u16) -> i32;
+    }
+    let system = std::path::PathBuf::from(std::env::var_os("SystemRoot").unwrap_or_default())
+        .join("System32");
+    let folder =
+        [system.join("Npcap"), system].into_iter().find(|folder| folder.join("wpcap.dll").exists());
+    let folder = folder.ok_or_else(|| {
+        TapError(
+            "`live` needs Npcap, which is not installed; `necsniff proxy` works without it".into(),
+        )
+    })?;
+    let wide: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
+    // SAFETY: a system call that std does not offer; `wide` ends in NUL and outlives it.
+    unsafe { SetDllDirectoryW(wide.as_ptr()) };
+    Ok(())
+}
+
+pub struct Capture {
+    handle: pcap::Capture<Active>,
+    link_type: Linktype,
+    dropped: u32,
+}
+
+impl Capture {
+    pub fn open(interface: &str, ports: &[u16]) -> Result<Self, TapError> {
+        let open = |promiscuous| {
+            let inactive =
+                pcap::Capture::from_device(interface)?.promisc(promiscuous).immediate_mode(true);
+            inactive
+                .snaplen(SNAPSHOT_LEN)
+                .buffer_size(KERNEL_BUFFER as i32)
+                .timeout(HEARTBEAT.as_millis() as i32)
+                .open()
+        };
+        let failed = |error: Error| match error.to_string().to_lowercase() {
+            text if ["permi", "access is denied"].iter().any(|word| text.contains(word)) => {
+                TapError(remedy_for_privileges())
+            }
+            _ => TapError(format!("cannot capture on {interface}: {error}")),
+        };
+        // `any` and many wireless adapters have no promiscuous mode.
+        let mut handle = open(true).or_else(|_| open(false)).map_err(failed)?;
+        let link_type = Linktype(handle.get_datalink().0);
+        if !net::can_read(link_type) {
+            return Err(TapError(format!(
+                "{interface} has link type {}, which cannot be read",
+                link_type.0
+            )));
+        }
+        let ports: Vec<_> = ports.iter().map(|port| format!("tcp port {port}")).collect();
+        // Later fragments have no ports. Each `vlan` shifts the offsets of all that follows it.
+        let plain = format!("{} or (ip proto 6 and ip[6:2] & 0x3fff != 0)", ports.join(" or "));
+        let tagged = format!("{plain} or (vlan and ({plain} or vlan))");
+        handle.filter(&tagged, true).or_else(|_| handle.filter(&plain, true)).map_err(failed)?;
+        // libpcap does not promise that its time-out runs while no packet comes.
+        let handle = if cfg!(unix) { handle.setnonblock().map_err(failed)? } else { handle };
+        Ok(Self { handle, link_type, dropped: 0 })
+    }
+
+    /// Delivers the next packet, and returns `false` if none comes soon.
+    pub fn next(&mut self, deliver: impl FnOnce(Packet)) -> Result<bool, TapError> {
+        match self.handle.next_packet() {
+            Ok(packet) => {
+                let stamp = packet.header.ts;
+                let time = Some(Time::from_micros(
+                    i128::from(stamp.tv_sec) * 1_000_000 + i128::from(stamp.tv_usec),
+                ));
+                deliver(Packet {
+                    time,
+                    link_type: self.link_type,
+                    data: packet.data,
+                    original_len: packet.header.len as usize,
+                    event: None,
+                });
+                Ok(true)
+            }
+            Err(Error::TimeoutExpired) => Ok(self.wait()),
+            Err(error) => Err(TapError(error.to_string())),
+        }
+    }
+
+    #[cfg(unix)]
+    #[allow(unsafe_code)]
+    fn wait(&self) -> bool {
+        use std::os::fd::{AsRawFd, BorrowedFd};
+
+        use nix::poll::{PollFd, PollFlags, poll};
+
+        // SAFETY: for the system call below; the descriptor is the handle's, which outlives it.
+        let descriptor = unsafe { BorrowedFd::borrow_raw(self.handle.as_raw_fd()) };
+        poll(&mut [PollFd::new(descriptor, PollFlags::POLLIN)], HEARTBEAT.as_millis() as u16)
+            .is_ok_and(|ready| ready > 0)
+    }
+
+    #[cfg(not(unix))]
+    fn wait(&self) -> bool {
+        false
+    }
+
+    pub fn newly_dropped(&mut self) -> u64 {
+        let dropped = self.handle.stats().map_or(self.dropped, |statistics| statistics.dropped);
+        dropped.wrapping_sub(std::mem::replace(&mut self.dropped, dropped)).into()
+    }
+}

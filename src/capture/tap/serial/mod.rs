@@ -1,0 +1,147 @@
+//! Serial taps: one or two receive-only ports, a bridge between two, or a tee through a pty.
+
+mod port;
+#[cfg(unix)]
+mod pty;
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use self::port::Port;
+pub use self::port::{Settings, list_ports};
+use super::feed::lock;
+use super::{About, Feed, Tap, TapError};
+use crate::capture::{Link, Medium, Side};
+
+pub enum Wiring {
+    /// One port that only listens.
+    Single(String),
+    /// A Y-cable: a listening port for each direction.
+    Pair(String, String),
+    /// In line between controller and display.
+    Bridge(String, String),
+    /// The display's port, and the link that the program under test opens in its place.
+    Pty(String, PathBuf),
+}
+
+/// The writing half of a port, while it is plugged in. A passive tap's reader is given none.
+#[derive(Clone, Default)]
+struct Outlet(Arc<Mutex<Option<Box<dyn Write + Send>>>>);
+
+impl Outlet {
+    fn set(&self, writer: Option<Box<dyn Write + Send>>) {
+        *lock(&self.0) = writer;
+    }
+
+    /// Bytes for a port that is gone are lost, as they would be on a cut cable.
+    fn send(&self, mut bytes: &[u8], feed: &Feed) {
+        while !bytes.is_empty() && !feed.is_closed() {
+            match lock(&self.0).as_mut().map(|writer| writer.write(bytes)) {
+                Some(Ok(len @ 1..)) => bytes = &bytes[len..],
+                Some(Err(error))
+                    if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
+                _ => return,
+            }
+        }
+    }
+}
+
+/// Where one port's bytes go.
+struct Route {
+    link: Arc<Link>,
+    side: Side,
+    onward: Option<Outlet>,
+}
+
+impl Route {
+    /// Queueing comes first, and never waits, so that a quick reply cannot get ahead of its request.
+    fn pass(&self, bytes: &[u8], feed: &Feed) {
+        feed.data(&self.link, self.side, bytes);
+        if let Some(onward) = &self.onward {
+            onward.send(bytes, feed);
+        }
+    }
+}
+
+pub fn start(wiring: Wiring, settings: Settings) -> Result<Tap, TapError> {
+    let forwards = matches!(wiring, Wiring::Bridge(..) | Wiring::Pty(..));
+    let (mut names, ready, advice) = match &wiring {
+        Wiring::Single(a) => (
+            vec![a],
+            format!("listening on {a}"),
+            "Check that the tap's RX pin (2) is on a data line and its ground (5) is connected.",
+        ),
+        Wiring::Pair(a, b) => (
+            vec![a, b],
+            format!("listening on {a} and {b}"),
+            "Check that each tap's RX pin (2) is on a data line and its ground (5) is connected.",
+        ),
+        Wiring::Bridge(a, b) => (
+            vec![a, b],
+            format!("bridging {a} and {b}"),
+            "Check the cables: both the display and the controller need a null-modem cable.",
+        ),
+        Wiring::Pty(a, link) => (
+            vec![a],
+            format!("forwarding between {} and {a}", link.display()),
+            "Open the link in your program, in place of the port.",
+        ),
+    };
+    // The order of the arguments makes no difference to the output.
+    names.sort();
+    if let [a, b] = names[..]
+        && (a == b
+            || std::fs::canonicalize(a)
+                .is_ok_and(|a| std::fs::canonicalize(b).is_ok_and(|b| a == b)))
+    {
+        return Err(TapError(format!("{a} is named twice; two ports are needed")));
+    }
+    let ports =
+        names.iter().map(|name| Port::open(name, settings)).collect::<Result<Vec<_>, _>>()?;
+    let name = names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(" + ");
+    let medium =
+        if matches!(wiring, Wiring::Single(_)) { Medium::SerialTap } else { Medium::Serial };
+    let link = Link::new(name.clone(), medium);
+    let mut tap = Tap::new(About {
+        name,
+        ready: format!("{ready} at {settings}"),
+        advice: advice.into(),
+        forwards,
+    });
+
+    let outlets = [Outlet::default(), Outlet::default()];
+    let outlet = |side: Side| forwards.then(|| outlets[side as usize].clone());
+    let route = |side: Side| Route { link: link.clone(), side, onward: outlet(side.other()) };
+    let ends: Vec<_> = ports.into_iter().zip([Side::Display, Side::Controller]).collect();
+    for (port, side) in &ends {
+        port.connect(outlet(*side).as_ref());
+    }
+    if let Wiring::Pty(_, path) = &wiring {
+        start_pty(&mut tap, path, route(Side::Controller), &outlets[Side::Controller as usize])?;
+    }
+    for (port, side) in ends {
+        let (route, own) = (route(side), outlet(side));
+        tap.spawn(move |feed| port.listen(&route, own.as_ref(), &feed));
+    }
+    Ok(tap)
+}
+
+#[cfg(unix)]
+fn start_pty(
+    tap: &mut Tap,
+    path: &std::path::Path,
+    route: Route,
+    own: &Outlet,
+) -> Result<(), TapError> {
+    let failed = |error| TapError(format!("{}: {error}", path.display()));
+    let pty = pty::Pty::create(path).map_err(failed)?;
+    own.set(Some(Box::new(pty.writer().map_err(failed)?)));
+    tap.spawn(move |feed| pty.listen(&route, &feed));
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn start_pty(_: &mut Tap, _: &std::path::Path, _: Route, _: &Outlet) -> Result<(), TapError> {
+    Err(TapError("--pty needs Unix; on Windows use --bridge with a pair of virtual ports".into()))
+}
