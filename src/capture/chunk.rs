@@ -164,8 +164,13 @@ impl Chunk<'_> {
 pub trait Sink {
     fn take(&mut self, chunk: Chunk);
 
-    /// Something that the user should know about the input; it is no record.
+    /// An assumption or a hint that the user should hear of; it is no record.
     fn remark(&mut self, text: String);
+
+    /// A part of the input could not be read.
+    fn warn(&mut self, text: String) {
+        self.remark(text);
+    }
 
     /// Adds to the packets, of any traffic, that have been looked at.
     fn count_packets(&mut self, _packets: u64) {}

@@ -7,12 +7,19 @@ use etherparse::PacketBuilder;
 use super::file::{Files, InputError, Opened, Stream};
 use super::{Chunk, Event, Side, Sink, Time};
 
+#[derive(Debug)]
+pub struct Data {
+    pub link: String,
+    pub time: Option<Time>,
+    pub line: Option<u32>,
+    pub bytes: Vec<u8>,
+}
+
 #[derive(Debug, Default)]
 pub struct Collected {
     pub streams: [Vec<u8>; 2],
     pub events: Vec<Event>,
-    /// Each chunk of data: its link's name, its time, its line and its bytes.
-    pub data: Vec<(String, Option<Time>, Option<u32>, Vec<u8>)>,
+    pub data: Vec<Data>,
     pub remarks: Vec<String>,
     pub packets: u64,
 }
@@ -22,7 +29,7 @@ impl Sink for Collected {
         match chunk {
             Chunk::Data { link, time, side, bytes, line } => {
                 self.streams[side as usize].extend(bytes);
-                self.data.push((link.name.clone(), time, line, bytes.into()));
+                self.data.push(Data { link: link.name.clone(), time, line, bytes: bytes.into() });
             }
             Chunk::Event { event, .. } => self.events.push(event),
             _ => {}

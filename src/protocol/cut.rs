@@ -88,6 +88,10 @@ impl Cutter {
     fn noise_len(&self, window: Window) -> Decided<usize> {
         // A frame spelled out as text may follow a quote or bracket: `b'\x01`, `{ 0x01`.
         const LEAD_IN: usize = 3;
+        // The LF of a CR LF is complete as it is, and so is reported before the reply to its frame.
+        if window.is(0, display::LF)? {
+            return Ok(1);
+        }
         let mut spelled = display::starts_spelled_frame(window, None)?;
         let mut len = 1;
         while window.at(len)?.is_some() && len < if spelled { MAX_SPELLED } else { MAX_NOISE } {

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::words::tame;
+
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -147,6 +149,21 @@ impl Finding {
 
     pub(crate) fn into_note(self) -> Self {
         Self { severity: Severity::Note, ..self }
+    }
+
+    /// Whether the finding is about any of these bytes.
+    pub(crate) fn touches(&self, bytes: &Range<usize>) -> bool {
+        self.range.as_ref().is_some_and(|range| range.start < bytes.end && bytes.start < range.end)
+    }
+
+    /// A finding from a file, made safe to show beside `len` bytes.
+    pub(crate) fn tamed(&self, len: usize) -> Self {
+        Self {
+            message: tame(&self.message).into(),
+            cause: self.cause.as_deref().map(|cause| tame(cause).into()),
+            range: self.range.clone().filter(|range| range.start <= range.end && range.end <= len),
+            ..*self
+        }
     }
 
     /// The finding's stable name, such as `bad_bcc`.

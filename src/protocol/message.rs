@@ -89,6 +89,14 @@ impl Message {
         specs.iter().filter_map(move |spec| Field::read(spec, body, start, self.subject))
     }
 
+    pub fn has_fields(&self) -> bool {
+        self.fields().next().is_some()
+    }
+
+    pub fn has_labels(&self) -> bool {
+        self.fields().any(|field| field.has_label())
+    }
+
     pub fn field(&self, name: &str) -> Option<Field<'_>> {
         self.field_at(self.form?.layout.fields.iter().position(|spec| spec.name == name)?)
     }
@@ -104,6 +112,14 @@ impl Message {
     pub(super) fn failure(&self) -> Option<Field<'_>> {
         let index = self.form?.layout.fields.iter().position(|spec| spec.is_status)?;
         self.field_at(index).filter(|status| status.number != 0)
+    }
+
+    /// Whether this request only asks, and so may be a poll.
+    pub fn is_query(&self) -> bool {
+        self.command.is_some_and(|command| match self.protocol {
+            Protocol::Ascii => self.body.is_empty(),
+            _ => command.is_query,
+        })
     }
 
     pub fn is_null_reply(&self) -> bool {

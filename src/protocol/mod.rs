@@ -24,7 +24,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::cut::{Cut, Cutter, Likeness, likeness, pieces};
+pub use self::cut::{Cutter, Likeness, likeness, pieces};
 pub use self::display::Address;
 pub use self::field::{Field, Value};
 pub use self::finding::{Code, Finding, Severity};

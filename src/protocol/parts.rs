@@ -62,7 +62,12 @@ impl Message {
         }
         let mut parts = match (self.role, self.protocol) {
             (None, _) => {
-                return vec![Part::new("noise", count(whole.len(), "byte"), ByteRole::Noise, whole)];
+                return vec![Part::new(
+                    "noise",
+                    count(whole.len(), "byte"),
+                    ByteRole::Noise,
+                    whole,
+                )];
             }
             (_, Protocol::Display) => display::envelope(self),
             (_, Protocol::Projector) => projector::envelope(self),
@@ -80,10 +85,18 @@ impl Message {
     fn code_parts(&self) -> impl Iterator<Item = Part> {
         let (start, name) = (self.body_range().start, self.command.map(|command| command.name));
         let name = if self.is_null_reply() { Some("null reply") } else { name };
-        self.form.into_iter().flat_map(|form| &form.layout.literals).map(move |literal| {
-            let range = start + literal.offset..start + literal.range().end;
-            Part::new("command", name.unwrap_or_default(), ByteRole::Code, range)
-        })
+        self.form.into_iter().flat_map(|form| &form.layout.literals).enumerate().map(
+            move |(index, literal)| {
+                let range = start + literal.offset..start + literal.range().end;
+                let is_first = index == 0 && self.protocol == Protocol::Display;
+                let (name, meaning) = if is_first {
+                    ("command", name.unwrap_or_default())
+                } else {
+                    ("sub-code", "part of the command")
+                };
+                Part::new(name, meaning, ByteRole::Code, range)
+            },
+        )
     }
 }
 

@@ -39,7 +39,8 @@ pub fn tame(text: &str) -> String {
 
 /// `01 30 41`
 pub fn spaced_hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+    let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
+    bytes.iter().flat_map(|byte| [' ', digit(byte >> 4), digit(byte & 0xF)]).skip(1).collect()
 }
 
 /// `1 frame`, `2 frames`

@@ -12,7 +12,7 @@ use pcap_parser::Linktype;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::input::{Input, InputError, Opened};
-pub use self::sniff::Kind;
+pub use self::sniff::{Kind, NO_FRAMES};
 pub use self::stream::Stream;
 use super::log::Log;
 use super::net::{self, Network, Packet};
@@ -57,7 +57,7 @@ impl Files {
         }
     }
 
-    /// Delivers all that can be read. A flaw part-way is a remark; only a log that turns out to
+    /// Delivers all that can be read. A flaw part-way is a warning; only a log that turns out to
     /// hold no frame is an error.
     pub fn read(&mut self, opened: Opened, sink: &mut dyn Sink) -> Result<(), InputError> {
         let Opened { name, kind, mut stream } = opened;
@@ -68,13 +68,13 @@ impl Files {
             Kind::Log | Kind::Export => {
                 let log = self.log.get_or_insert_with(|| Log::new(&short_name(&name)));
                 match log.read(&name, &mut stream, sink) {
-                    Ok(false) => return Err(InputError::new(&name, sniff::NO_FRAMES)),
+                    Ok(false) => return Err(InputError::new(&name, NO_FRAMES)),
                     result => result.map(drop),
                 }
             }
         };
         if let Err(flaw) = result {
-            sink.remark(stream.describe(&name, &flaw));
+            sink.warn(stream.describe(&name, &flaw));
         }
         Ok(())
     }
@@ -105,7 +105,7 @@ impl Files {
             self.network.take(packet, sink);
         } else if self.unreadable.insert(packet.link_type.0) {
             let name = link_type_name(packet.link_type);
-            sink.remark(format!("packets of link type {name} cannot be read and are skipped; capture on Ethernet, loopback or `any`"));
+            sink.warn(format!("packets of link type {name} cannot be read and are skipped; capture on Ethernet, loopback or `any`"));
         }
     }
 

@@ -87,7 +87,7 @@ impl Stream {
 
     /// Like [`Self::fill_to`], for a format in which the input may end only between two items.
     #[inline]
-    pub(super) fn fill_item(&mut self, len: usize, sink: &mut dyn Sink) -> Result<bool, Flaw> {
+    pub fn fill_item(&mut self, len: usize, sink: &mut dyn Sink) -> Result<bool, Flaw> {
         match self.fill_to(len, sink)? {
             false if !self.is_abandoned && !self.buffered().is_empty() => Err(Flaw::Cut),
             is_filled => Ok(is_filled),

@@ -42,7 +42,10 @@ fn timestamps_follow_the_interfaces_resolution_and_offset() {
         (&[0, 9, 0, 1, 0x8A, 0, 0, 0], 2_929_687),
         (&offset, 100_003_000),
     ] {
-        assert_eq!(read(big_endian_pcapng(options)).unwrap().data[0].1.unwrap().micros(), micros);
+        assert_eq!(
+            read(big_endian_pcapng(options)).unwrap().data[0].time.unwrap().micros(),
+            micros
+        );
     }
 }
 

@@ -13,13 +13,13 @@ fn both() -> Vec<u8> {
 }
 
 fn all_bytes(seen: &Collected) -> Vec<u8> {
-    seen.data.iter().flat_map(|data| data.3.clone()).collect()
+    seen.data.iter().flat_map(|data| data.bytes.clone()).collect()
 }
 
 fn local_times(seen: &Collected) -> Vec<DateTime> {
     seen.data
         .iter()
-        .map(|data| TimeZone::system().to_datetime(data.1.unwrap().timestamp()))
+        .map(|data| TimeZone::system().to_datetime(data.time.unwrap().timestamp()))
         .collect()
 }
 
@@ -45,7 +45,10 @@ fn every_encoding_and_line_end_gives_the_same_frames_and_line_numbers() {
         ] {
             let seen = read(bytes).unwrap();
             assert_eq!(all_bytes(&seen), both());
-            assert_eq!(seen.data.iter().map(|data| data.2).collect::<Vec<_>>(), [Some(3), Some(4)]);
+            assert_eq!(
+                seen.data.iter().map(|data| data.line).collect::<Vec<_>>(),
+                [Some(3), Some(4)]
+            );
         }
     }
 }
@@ -74,7 +77,7 @@ fn every_way_of_writing_the_time_crosses_midnight() {
         stamped("2026-03-13T23:00:00-01:00", "2026-03-14 00:00:00Z")
             .data
             .iter()
-            .map(|data| data.1)
+            .map(|data| data.time)
             .collect::<std::collections::BTreeSet<_>>()
             .len(),
         1
@@ -102,7 +105,7 @@ fn each_name_is_a_link_and_a_reply_label_is_not_a_name() {
         "[INFO][lobby] Send: {POLL}\n[DEBUG][Display 2] Send: {POLL}\n[INFO][lobby] Received: {SAVED}\n\
          Line 7: bar_tx$ -> {POLL}\nLine 8: bar_rx$ -> {SAVED}\nSave: {POLL}\nGives back: {SAVED}"
     );
-    let names: Vec<_> = read(text).unwrap().data.into_iter().map(|data| data.0).collect();
+    let names: Vec<_> = read(text).unwrap().data.into_iter().map(|data| data.link).collect();
     assert_eq!(names, ["lobby", "Display 2", "lobby", "bar", "bar", "Save", "Save"]);
 }
 

@@ -99,7 +99,7 @@ fn fragments_are_joined_in_any_order() {
 fn a_reply_captured_before_its_request_is_delivered_after_it() {
     let seen =
         after_handshake(&[tcp(Display, "A", 1, 4, b"yes"), tcp(Controller, "A", 1, 1, b"ask")]);
-    assert_eq!(seen.data.iter().map(|data| &data.3[..]).collect::<Vec<_>>(), [b"ask", b"yes"]);
+    assert_eq!(seen.data.iter().map(|data| &data.bytes[..]).collect::<Vec<_>>(), [b"ask", b"yes"]);
     assert_eq!(seen.events, []);
 }
 
@@ -174,7 +174,7 @@ fn another_port_is_taken_up_only_for_a_right_frame() {
     ))
     .unwrap();
     assert_eq!(
-        (seen.data[0].0.as_str(), &seen.streams[1]),
+        (seen.data[0].link.as_str(), &seen.streams[1]),
         ("192.0.2.5:50000 > 192.0.2.10:4999", &reply)
     );
 }

@@ -56,6 +56,8 @@ pub struct Command {
     pub hold_off: Option<u32>,
     /// How many spare bytes a built frame carries, as the vendor's SDK sends them.
     pub spare_bytes: usize,
+    /// It changes nothing.
+    pub is_query: bool,
     /// One request draws a series of replies.
     pub many_replies: bool,
     /// The display starts this exchange.
@@ -83,6 +85,7 @@ impl Command {
             code: [0; 2],
             hold_off: None,
             spare_bytes: 0,
+            is_query: title.starts_with("Read ") || name.ends_with("_read"),
             many_replies: false,
             unprompted: false,
             fails_as_unsupported: false,

@@ -8,9 +8,10 @@ use super::{digit_value, mended_digit};
 use crate::protocol::catalog::{CATALOG, Entry};
 use crate::protocol::{Protocol, Role};
 
-/// Forms by type byte and the first two digits of the body. Those that open with a field are
-/// filed under `None`.
-static FORMS: LazyLock<FxHashMap<(u8, Option<[u8; 2]>), Vec<Entry>>> = LazyLock::new(|| {
+/// The type byte and the body's first two digits, or `None` for a form that opens with a field.
+type Key = (u8, Option<[u8; 2]>);
+
+static FORMS: LazyLock<FxHashMap<Key, Vec<Entry>>> = LazyLock::new(|| {
     let mut forms = FxHashMap::<_, Vec<_>>::default();
     for (command, form) in CATALOG.entries(Protocol::Display) {
         let first = form.layout.literals.first().filter(|literal| literal.offset == 0);

@@ -175,6 +175,14 @@ fn find_in(notation: &'static Notation, text: &str) -> Option<Run> {
     best
 }
 
+/// The bytes of the reading that lost, if bare numbers give a right frame as hex and as decimal.
+pub fn other_reading(text: &str) -> Option<Vec<u8>> {
+    let sound = |notation| find_in(notation, text).filter(|run| run.likeness == Likeness::Sound);
+    let (hex, decimal) = (sound(&NOTATIONS[0])?, sound(&NOTATIONS[1])?);
+    (hex.bytes != decimal.bytes)
+        .then(|| if hex.rank() >= decimal.rank() { decimal.bytes } else { hex.bytes })
+}
+
 /// Reads the bytes that stand at `start`, which continue a frame and so need not look like one.
 pub fn read_on(style: &Style, text: &str, start: usize) -> Run {
     Scanner::new(style.notation, text, start, true).run().grade()

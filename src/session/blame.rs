@@ -1,0 +1,167 @@
+//! Words the findings of a conversation, naming the likeliest cause from what is known.
+
+use std::time::Duration;
+
+use super::device::{Device, HoldOff};
+use super::exchange::Lapse;
+use super::journal::span;
+use super::pairing::Open;
+use crate::capture::{Medium, Side, Time};
+use crate::protocol::{Address, Code, Finding, Message, Protocol};
+
+fn change(hold_off: HoldOff) -> &'static str {
+    if hold_off.is_power { "the power change" } else { "the input change or reset" }
+}
+
+pub fn during_hold_off(hold_off: HoldOff, now: Time) -> Finding {
+    let HoldOff { since, seconds, reply, is_power } = hold_off;
+    let text = format!(
+        "sent {} after {} of reply {reply}; the display needs {seconds} s",
+        span(now.since(since)),
+        change(hold_off)
+    );
+    Finding::new(Code::DuringHoldoff, text).because(if is_power {
+        "after a power change"
+    } else {
+        "after an input change or reset"
+    })
+}
+
+fn flaw_in_words(flaw: Code) -> &'static str {
+    match flaw {
+        Code::BadBcc => "has a wrong check code",
+        Code::BadLength => "has a wrong length",
+        Code::BadHeader => "has a wrong header",
+        Code::BadHex => "has a character that is not hex",
+        Code::BadBody => "has a wrong body",
+        Code::MissingDelimiter => "does not end in CR",
+        Code::Truncated => "was cut short",
+        Code::WrongEncoding => "was sent in the wrong encoding",
+        Code::LowercaseHex => "has lower-case hex",
+        Code::BadValue => "has a value that is not allowed",
+        _ => "is not a known command",
+    }
+}
+
+/// What about the request, or the state of its display, explains that it came to nothing.
+fn obstacle(
+    request: &Open,
+    device: &mut Device,
+    address: Option<Address>,
+) -> Option<(&'static str, String)> {
+    let flaw = request.flaw.map(|flaw| {
+        ("the request is wrong", format!("request {} {}", request.n, flaw_in_words(flaw)))
+    });
+    let busy = request.hold_off.zip(request.time).map(|(hold_off, sent)| {
+        (
+            "the display was busy",
+            format!(
+                "request {} came {} after {}",
+                request.n,
+                span(sent.since(hold_off.since)),
+                change(hold_off)
+            ),
+        )
+    });
+    // A display that is off still takes the commands that concern its power.
+    let concerns_power = request.command.is_some_and(|command| command.name.starts_with("power_"));
+    let asleep = device.monitor(address).asleep.filter(|_| !concerns_power).map(|(state, time)| {
+        let state = if state == "standby" { "in standby" } else { state };
+        let when = request
+            .time
+            .zip(time)
+            .map(|(sent, said)| format!(" {} earlier", span(sent.since(said))));
+        (
+            "the display is off",
+            format!("the display said it was {state}{}", when.unwrap_or_default()),
+        )
+    });
+    if request.flaw == Some(Code::UnknownCommand) {
+        busy.or(asleep).or(flaw)
+    } else {
+        flaw.or(busy).or(asleep)
+    }
+}
+
+pub fn null_reply(request: &Open, device: &mut Device, address: Option<Address>) -> Finding {
+    match obstacle(request, device, address) {
+        Some((cause, text)) => {
+            Finding::new(Code::NullReply, format!("null reply; {text}")).because(cause)
+        }
+        None => Finding::new(
+            Code::NullReply,
+            format!(
+                "null reply; request {} is right, so the display is busy or lacks the command",
+                request.n
+            ),
+        ),
+    }
+}
+
+/// The summary and the finding for a request that nothing has answered.
+pub fn silence(
+    request: &Open,
+    lapse: Lapse,
+    waited: Duration,
+    device: &mut Device,
+) -> (String, Finding) {
+    let summary = match lapse {
+        Lapse::TimedOut => format!("No reply to request {} in {}", request.n, span(waited)),
+        Lapse::Repeated => {
+            format!("No reply to request {}, repeated after {}", request.n, span(waited))
+        }
+        Lapse::Closed => {
+            format!("No reply to request {}, closed after {}", request.n, span(waited))
+        }
+    };
+    if let Some(group) = request.address.filter(|_| request.is_broadcast()) {
+        let digit = group.wire().wrapping_sub(b'0');
+        let text = match Address::monitor(digit).filter(|_| digit <= 9) {
+            Some(meant) => format!(
+                "no reply from {group}, which is allowed; if {meant} was meant, its address is '{}', not '{digit}'",
+                char::from(meant.wire())
+            ),
+            None => format!("no reply from {group}, which is allowed"),
+        };
+        return (summary, Finding::new(Code::UnansweredGroup, text));
+    }
+    let monitor = device.monitor(request.address);
+    monitor.is_silent = true;
+    let has_answered = monitor.has_answered;
+    let (cause, text) = match (obstacle(request, device, request.address), request.address.zip(device.any_that_answers())) {
+        (Some(obstacle), _) => obstacle,
+        _ if has_answered => ("answers at other times", "the request is right and the device has answered before, so it was busy or the request was lost".into()),
+        (_, Some((silent, other))) => ("this monitor never answers", format!("{silent} never answers on this link, {other} does; check its ID and the daisy chain")),
+        _ if request.protocol == Protocol::Display => ("nothing answers", "nothing has answered on this link; check the monitor ID, the cable, and that external control is set to this port".into()),
+        _ => ("nothing answers", "nothing has answered on this link; check the standby mode and the cable".into()),
+    };
+    (summary, Finding::new(Code::NoReply, format!("no reply; {text}")).because(cause))
+}
+
+pub fn unexpected_reply(reply: &Message, now: Option<Time>, lapsed: Option<&Open>) -> Finding {
+    let late = lapsed.filter(|open| {
+        open.address == reply.address && (open.command == reply.command || reply.command.is_none())
+    });
+    match late.and_then(|open| Some((open.n, now?.since(open.time?)))) {
+        Some((n, age)) => {
+            let text = format!(
+                "no request is open; this may be the late reply to request {n}, {} after it",
+                span(age)
+            );
+            Finding::new(Code::UnexpectedReply, text).because("late reply")
+        }
+        None => Finding::new(
+            Code::UnexpectedReply,
+            "no open request fits this reply; another controller may have asked, or two displays share an ID",
+        ),
+    }
+}
+
+pub fn one_sided(silent: Side, medium: Medium) -> Finding {
+    let text = match (silent, medium) {
+        (_, Medium::Tcp { .. }) => format!("the capture lacks the packets from the {}; mirror both directions", silent.name()),
+        (Side::Display, _) => "only requests are heard: either the tap has one direction, or the display never answers".into(),
+        (Side::Controller, _) => "only replies are heard, so the tap has one direction".into(),
+    };
+    Finding::new(Code::OneSided, text)
+}

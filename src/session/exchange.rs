@@ -1,0 +1,330 @@
+//! The rules of requests and replies on one link: pairing, pacing, and who is to blame for silence.
+
+use std::num::NonZeroU64;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::device::SharedDevice;
+use super::journal::{self, Journal, span};
+use super::pairing::{Open, Queue};
+use super::{Record, blame};
+use crate::capture::{Link, Medium, Side, Time};
+use crate::protocol::{Code, Finding, Message, Protocol};
+
+/// Open requests on one link, and on all links together.
+const MAX_OPEN: usize = 256;
+const MAX_OPEN_IN_ALL: usize = 32_768;
+/// After this much silence, a controller that sends again has given up waiting.
+const RETRY_SILENCE: Duration = Duration::from_secs(1);
+/// The pause that some models' manuals ask for between requests.
+const PACE: Duration = Duration::from_millis(600);
+/// This many frames of one kind and none of the other show a one-sided tap.
+const ONE_SIDED_FRAMES: u64 = 3;
+
+/// Why a request is no longer waited for.
+#[derive(Clone, Copy)]
+pub enum Lapse {
+    TimedOut,
+    Repeated,
+    Closed,
+}
+
+pub struct Exchange {
+    link: Arc<Link>,
+    pub device: SharedDevice,
+    queue: Queue,
+    requests: u64,
+    replies: u64,
+    last_request: Option<Time>,
+    /// The last request that was given up, which a late reply may belong to.
+    lapsed: Option<Open>,
+    /// Whether the link was seen to begin, or any reply has found its request.
+    pub is_in_step: bool,
+    first_heard: Option<Time>,
+    /// When the tap last missed bytes that may have been a request.
+    missed_request: Option<Option<Time>>,
+    /// The sides that the tap does not hear. `one_sided` has been reported for them.
+    is_deaf_to: [bool; 2],
+    has_overflowed: bool,
+}
+
+impl Exchange {
+    pub fn new(link: &Arc<Link>, device: SharedDevice) -> Self {
+        Self {
+            link: link.clone(),
+            device,
+            queue: Queue::default(),
+            requests: 0,
+            replies: 0,
+            last_request: None,
+            lapsed: None,
+            is_in_step: false,
+            first_heard: None,
+            missed_request: None,
+            is_deaf_to: [false; 2],
+            has_overflowed: false,
+        }
+    }
+
+    /// On one port or in a log, silence proves nothing until a reply has been seen at all.
+    fn may_be_deaf(&self) -> bool {
+        self.replies == 0
+            && matches!(self.link.medium, Medium::SerialTap | Medium::Dump | Medium::Log)
+    }
+
+    pub fn expects(&self, reply: &Message) -> bool {
+        self.queue.find(reply).is_some()
+    }
+
+    #[inline]
+    pub fn deadline(&self, timeout: Duration) -> Option<Time> {
+        self.queue.deadline(timeout)
+    }
+
+    pub fn request(&mut self, mut record: Record, journal: &mut Journal) {
+        self.is_deaf_to[Side::Controller as usize] = false;
+        self.first_heard = self.first_heard.or(record.time);
+        if record.message.command.is_some_and(|command| command.unprompted) {
+            journal.add(record);
+            return;
+        }
+        let mut open = Open::new(&record.message, record.time);
+        open.is_excused = self.is_deaf_to[Side::Display as usize];
+        if !self.queue.0.is_empty() {
+            self.close_superseded(&open, journal);
+            self.make_room(&record, journal);
+        }
+        if let Some(now) = record.time.filter(|_| open.protocol == Protocol::Display) {
+            open.hold_off = self.device.borrow().hold_off(open.address, now);
+            let findings = [
+                open.hold_off.map(|hold_off| blame::during_hold_off(hold_off, now)),
+                self.haste(&open, now),
+            ];
+            findings.into_iter().flatten().for_each(|finding| record.message.add(finding));
+        }
+        (self.last_request, self.requests) = (record.time, self.requests + 1);
+        open.n = journal.add(record);
+        journal.open_requests += 1;
+        self.queue.0.reserve_exact(usize::from(self.queue.0.capacity() == 0));
+        self.queue.0.push_back(open);
+    }
+
+    /// A request that is repeated after a silence has gone unanswered.
+    fn close_superseded(&mut self, new: &Open, journal: &mut Journal) {
+        while self
+            .queue
+            .take(|open| open.is_answered() && (open.repeats(new) || !open.is_broadcast()))
+            .is_some()
+        {
+            journal.open_requests -= 1;
+        }
+        let Some(latest) = self.queue.0.iter().rfind(|open| open.repeats(new)) else { return };
+        let last_sign = latest.time.max(
+            self.device.borrow_mut().monitor(new.address).last_heard.filter(|_| !latest.is_passed),
+        );
+        match new.time.zip(last_sign) {
+            Some((now, then)) if now.since(then) < RETRY_SILENCE => {}
+            // Without times, or without proof that replies are heard, no blame is due yet.
+            None => self.pass_over(new),
+            Some(_) if self.may_be_deaf() => self.pass_over(new),
+            Some(_) => self.give_up(|open| open.repeats(new), Lapse::Repeated, new.time, journal),
+        }
+    }
+
+    fn pass_over(&mut self, new: &Open) {
+        self.queue.0.iter_mut().for_each(|open| open.is_passed |= open.repeats(new));
+    }
+
+    fn make_room(&mut self, record: &Record, journal: &mut Journal) {
+        if self.queue.0.len() < MAX_OPEN && journal.open_requests < MAX_OPEN_IN_ALL {
+            return;
+        }
+        let Some(oldest) = self.queue.0.pop_front() else { return };
+        journal.open_requests -= 1;
+        self.missed_request = Some(record.time);
+        if !std::mem::replace(&mut self.has_overflowed, true) {
+            let summary =
+                "Too many open requests; from here the oldest are no longer paired".into();
+            let event = journal::event(&self.link, oldest.protocol, record.time, summary, None);
+            journal.add(Record { request: NonZeroU64::new(oldest.n), ..event });
+        }
+    }
+
+    /// The finding for a request that comes before the last reply, or soon after the last request.
+    fn haste(&self, new: &Open, now: Time) -> Option<Finding> {
+        let awaited =
+            self.queue.0.iter().rfind(|open| open.is_awaited()).filter(|_| !self.may_be_deaf());
+        let overlap = awaited.and_then(|open| {
+            let age = now.since(open.time?);
+            // A controller is right to move on from a display that is not going to answer.
+            let is_hopeless = || {
+                open.address != new.address
+                    || open.is_broken()
+                    || self.device.borrow_mut().monitor(open.address).is_silent
+            };
+            (age < RETRY_SILENCE || !is_hopeless()).then(|| {
+                let text = format!(
+                    "sent {} after request {}, before its reply; wait for each reply",
+                    span(age),
+                    open.n
+                );
+                Finding::new(Code::OverlappingRequest, text)
+            })
+        });
+        overlap.or_else(|| {
+            let pause = now.since(self.last_request.filter(|&last| last <= now)?);
+            // The message leaves out the figure, so that a fast poll's notes share one string.
+            (pause < PACE).then(|| {
+                Finding::new(
+                    Code::TooFast,
+                    "sent under 600 ms after the last request, which some models need",
+                )
+            })
+        })
+    }
+
+    pub fn reply(&mut self, mut record: Record, journal: &mut Journal) {
+        self.first_heard = self.first_heard.or(record.time);
+        self.is_deaf_to[Side::Display as usize] = false;
+        let waiting = self.queue.0.len();
+        let request = self
+            .queue
+            .find(&record.message)
+            .and_then(|at| self.queue.answer(at, &record.message, record.time));
+        journal.open_requests -= waiting - self.queue.0.len();
+        self.replies += 1;
+        let is_unprompted = record.message.command.is_some_and(|command| command.unprompted);
+        if let Some(request) = &request {
+            self.is_in_step = true;
+            record.request = NonZeroU64::new(request.n);
+            let waited = record.time.zip(request.time).filter(|(now, then)| now >= then);
+            record.latency_micros =
+                waited.and_then(|(now, then)| (now.micros() - then.micros()).try_into().ok());
+            record.message.answer(request.command, request.subject);
+            if record.message.is_null_reply() {
+                let finding = blame::null_reply(
+                    request,
+                    &mut self.device.borrow_mut(),
+                    record.message.address,
+                );
+                record
+                    .message
+                    .revise(Code::NullReply, |old| Finding { range: old.range, ..finding.clone() });
+            }
+        } else if !is_unprompted
+            && !self.may_have_missed_request(record.time, journal.rules.reply_timeout)
+        {
+            record.message.add(blame::unexpected_reply(
+                &record.message,
+                record.time,
+                self.lapsed.as_ref(),
+            ));
+        }
+        let time = record.time;
+        self.device.borrow_mut().monitor(record.message.address).hear(
+            &record.message,
+            journal.last_number + 1,
+            time,
+        );
+        journal.add(record);
+        if self.requests == 0
+            && self.replies == ONE_SIDED_FRAMES
+            && !self.is_in_step
+            && self.missed_request.is_none()
+        {
+            self.report_deafness(Side::Controller, time, journal);
+        }
+    }
+
+    fn may_have_missed_request(&self, now: Option<Time>, timeout: Duration) -> bool {
+        let is_recent =
+            |then: Option<Time>| now.zip(then).is_none_or(|(now, then)| now.since(then) <= timeout);
+        self.is_deaf_to[Side::Controller as usize]
+            || self.missed_request.is_some_and(is_recent)
+            || !self.is_in_step && (self.requests == 0 || is_recent(self.first_heard))
+    }
+
+    /// Stops waiting for the requests that `test` picks, and says so where somebody is to blame.
+    pub fn give_up(
+        &mut self,
+        test: impl Fn(&Open) -> bool,
+        lapse: Lapse,
+        now: Option<Time>,
+        journal: &mut Journal,
+    ) {
+        while let Some(open) = self.queue.take(&test) {
+            journal.open_requests -= 1;
+            let waited = now.zip(open.time).map(|(now, then)| now.since(then));
+            let Some(waited) = waited
+                .filter(|waited| matches!(lapse, Lapse::TimedOut) || *waited >= RETRY_SILENCE)
+            else {
+                continue;
+            };
+            if open.is_answered() || open.is_excused {
+                continue;
+            }
+            if self.may_be_deaf() && !open.is_broadcast() {
+                self.report_deafness(Side::Display, now, journal);
+                continue;
+            }
+            let (summary, finding) =
+                blame::silence(&open, lapse, waited, &mut self.device.borrow_mut());
+            let mut event = journal::event(&self.link, open.protocol, now, summary, Some(finding));
+            (event.message.address, event.message.command, event.message.subject) =
+                (open.address, open.command, open.subject);
+            journal.add(Record { request: NonZeroU64::new(open.n), ..event });
+            self.lapsed = Some(open);
+        }
+        if self.queue.0.is_empty() {
+            self.queue.0.shrink_to(4);
+        }
+    }
+
+    /// The tap missed bytes from `side`, so what they may have held is not held against anyone.
+    pub fn excuse(&mut self, side: Side, time: Option<Time>) {
+        match side {
+            Side::Controller => self.missed_request = Some(time),
+            Side::Display => self.queue.0.iter_mut().for_each(|open| open.is_excused = true),
+        }
+    }
+
+    pub fn excuse_all(&mut self, time: Option<Time>) {
+        Side::BOTH.into_iter().for_each(|side| self.excuse(side, time));
+    }
+
+    /// Forgets how the conversation stood, after a time in which nobody listened.
+    pub fn lose_track(&mut self) {
+        self.excuse(Side::Display, None);
+        (self.is_in_step, self.first_heard, self.last_request) = (false, None, None);
+    }
+
+    /// Reports once that nothing is heard from `side`.
+    pub fn report_deafness(&mut self, side: Side, time: Option<Time>, journal: &mut Journal) {
+        if !std::mem::replace(&mut self.is_deaf_to[side as usize], true) {
+            let summary = format!("Nothing is heard from the {}", side.name());
+            journal.add(journal::event(
+                &self.link,
+                Protocol::Display,
+                time,
+                summary,
+                Some(blame::one_sided(side, self.link.medium)),
+            ));
+        }
+        if side == Side::Display {
+            self.excuse(side, time);
+        }
+    }
+
+    pub fn is_deaf_to(&self, side: Side) -> bool {
+        self.is_deaf_to[side as usize]
+    }
+
+    /// At the end of the input. A list of commands in a text without times is no tap at all.
+    pub fn finish(&mut self, journal: &mut Journal) {
+        let is_code_sheet = self.link.medium == Medium::Log && self.last_request.is_none();
+        let for_one = self.queue.0.iter().filter(|open| !open.is_broadcast()).count() as u64;
+        if self.may_be_deaf() && !is_code_sheet && for_one >= ONE_SIDED_FRAMES {
+            self.report_deafness(Side::Display, self.last_request, journal);
+        }
+    }
+}
