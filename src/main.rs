@@ -1,1 +1,5 @@
-fn main() {}
+//! The `necsniff` program.
+
+fn main() -> std::process::ExitCode {
+    necsniff::run()
+}

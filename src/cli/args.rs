@@ -1,0 +1,306 @@
+//! The command line. Its doc comments are the help text.
+
+use std::net::IpAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use serialport::{DataBits, Parity, StopBits};
+
+use super::values::{seconds, size, speed, timeout};
+use crate::output::Format;
+use crate::protocol::notation::Dialect;
+use crate::protocol::{Address, Severity};
+
+/// Shows what an NEC display and its controller say, what is wrong, and what to send instead.
+#[derive(Parser)]
+#[command(
+    name = "necsniff",
+    args_conflicts_with_subcommands = true,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  necsniff                            choose a source on the screen
+  necsniff lobby.pcapng               look through a capture
+  necsniff report lobby.pcapng        its problems and displays, on one screen
+  necsniff proxy 192.0.2.10           stand between a controller and a display
+  necsniff explain '01 30 41 30 41 30 36 02 30 31 44 36 03 BCC 0D'
+
+Exit status: 0 done, 1 --fail-on matched, 2 wrong usage or unusable input."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub read: Read,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decode captures, raw serial dumps, text logs or JSON exports (the default command)
+    #[command(after_help = "\
+Examples:
+  necsniff read lobby.pcapng -o lobby.json
+  necsniff read day-*.pcap.gz -f 'monitor=3 and severity>=warning'
+  necsniff read test-run.pcap --format text --fail-on warning
+  ssh host tcpdump -U -w - tcp port 7142 | necsniff read -")]
+    Read(Read),
+    /// Capture passively on a network interface
+    #[command(after_help = "\
+Examples:
+  sudo necsniff live
+  sudo necsniff live -i eth0 --host 192.0.2.10 -w lobby.pcapng")]
+    Live(Live),
+    /// Forward a controller's connections to a display, and watch them; needs no privileges
+    #[command(after_help = "\
+Examples:
+  necsniff proxy 192.0.2.10
+  necsniff proxy 192.0.2.10 --listen 0.0.0.0 --allow 192.0.2.5
+  necsniff proxy 192.0.2.10 -w soak.pcapng --rotate 100M --keep 10")]
+    Proxy(Proxy),
+    /// Tap a serial line
+    #[command(after_help = "\
+Examples:
+  necsniff serial /dev/ttyUSB0                  one receive-only tap
+  necsniff serial COM3 COM4                     a Y-cable, a port for each direction
+  necsniff serial COM3 COM4 --bridge            in line between controller and display
+  necsniff serial /dev/ttyUSB0 --pty /tmp/nec   your program opens /tmp/nec instead")]
+    Serial(Serial),
+    /// Explain and repair frames given as text, in any notation
+    #[command(after_help = r#"Examples:
+  necsniff explain '01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D'
+  necsniff explain '\x010A0A06\x0201d6\x03T\r'
+  necsniff explain '$01,$30,$2A,$30,$41,$30,$36,$02,$30,$31,$44,$36,$03,BCC,$0D'
+  necsniff explain < commands.txt"#)]
+    Explain(Explain),
+    /// Print the frame for a command; nothing is sent
+    #[command(after_help = "\
+Examples:
+  necsniff build power_control on
+  necsniff build set_parameter input hdmi --monitor 3 --as crestron
+  necsniff build set_parameter 0x0062 26
+  necsniff build tv_channel_write 7 2")]
+    Build(Build),
+    /// Sum up a session: its problems by cause, then its displays
+    #[command(after_help = "\
+Examples:
+  necsniff report lobby.pcapng
+  necsniff report soak-*.pcapng --format json")]
+    Report(Report),
+    /// List interfaces, serial ports, commands, parameters or findings
+    #[command(after_help = "\
+Examples:
+  necsniff list ports
+  necsniff list commands schedule
+  necsniff list parameters hdmi")]
+    List(List),
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  necsniff completions bash > ~/.local/share/bash-completion/completions/necsniff
+  necsniff completions powershell >> $PROFILE")]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, or write a page for each command into a folder
+    #[command(after_help = "\
+Examples:
+  necsniff man | man -l -
+  necsniff man ~/.local/share/man/man1")]
+    Man {
+        #[arg(value_hint = ValueHint::DirPath)]
+        folder: Option<PathBuf>,
+    },
+}
+
+#[derive(Args, Default)]
+pub struct Read {
+    /// Inputs, read as one session; - is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Play the session at its own pace, or SPEED times as fast
+    #[arg(long, value_name = "SPEED", num_args = 0..=1, default_missing_value = "1", value_parser = speed)]
+    pub replay: Option<f64>,
+    #[command(flatten)]
+    pub watch: Watch,
+}
+
+#[derive(Args)]
+pub struct Live {
+    /// The interface; see `necsniff list interfaces` [default: the likeliest]
+    #[arg(short, long, value_name = "IFACE")]
+    pub interface: Option<String>,
+    /// Only this display's or controller's connections
+    #[arg(long, value_name = "ADDR")]
+    pub host: Option<String>,
+    #[command(flatten)]
+    pub watch: Watch,
+}
+
+#[derive(Args)]
+pub struct Proxy {
+    /// The display's address
+    #[arg(value_name = "DISPLAY[:PORT]")]
+    pub display: String,
+    /// Where the controller connects
+    #[arg(long, value_name = "ADDR[:PORT]", default_value = "127.0.0.1:7142")]
+    pub listen: String,
+    /// Admit only this address; may be repeated
+    #[arg(long, value_name = "ADDR", value_delimiter = ',')]
+    pub allow: Vec<IpAddr>,
+    #[command(flatten)]
+    pub watch: Watch,
+}
+
+#[derive(Args)]
+pub struct Serial {
+    /// A port; see `necsniff list ports`
+    #[arg(value_name = "PORT", value_hint = ValueHint::FilePath)]
+    pub first: String,
+    /// The port for the other direction
+    #[arg(value_name = "PORT", value_hint = ValueHint::FilePath)]
+    pub second: Option<String>,
+    /// Forward between the two ports
+    #[arg(long, requires = "second")]
+    pub bridge: bool,
+    /// Make LINK a port for your program to open, and forward between it and PORT (Unix)
+    #[arg(long, value_name = "LINK", conflicts_with_all = ["second", "bridge"])]
+    pub pty: Option<PathBuf>,
+    /// Bits a second
+    #[arg(long, value_name = "N", default_value_t = 9600, value_parser = value_parser!(u32).range(1..))]
+    pub baud: u32,
+    /// none, even or odd
+    #[arg(long, value_name = "P", default_value = "none", value_parser = super::values::parity)]
+    pub parity: Parity,
+    /// 5 to 8
+    #[arg(long, value_name = "N", default_value = "8", value_parser = value_parser!(u8).try_map(|bits| DataBits::try_from(bits).or(Err("it is 5 to 8"))))]
+    pub data_bits: DataBits,
+    /// 1 or 2
+    #[arg(long, value_name = "N", default_value = "1", value_parser = value_parser!(u8).try_map(|bits| StopBits::try_from(bits).or(Err("it is 1 or 2"))))]
+    pub stop_bits: StopBits,
+    #[command(flatten)]
+    pub watch: Watch,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// One or more frames [default: standard input]
+    pub text: Vec<String>,
+    #[command(flatten)]
+    pub show: Show,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// A name from `necsniff list commands`
+    pub command: String,
+    /// The fields in the order of the layout: names, decimal numbers or 0x hex
+    #[arg(value_name = "VALUE", allow_negative_numbers = true)]
+    pub values: Vec<String>,
+    /// 1 to 100, group-a to group-j, or all
+    #[arg(short, long, value_name = "ID", default_value = "1")]
+    pub monitor: Address,
+    /// The notation to print it in
+    #[arg(long = "as", value_name = "NOTATION", default_value = "hex")]
+    pub dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Inputs, read as one session; - is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub show: Show,
+    #[command(flatten)]
+    pub decode: Decode,
+}
+
+#[derive(Args)]
+pub struct List {
+    pub what: Listing,
+    /// Only the entries that mention this
+    pub word: Vec<String>,
+    /// Text, or a format for programs
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Listing {
+    Interfaces,
+    Ports,
+    Commands,
+    Parameters,
+    Findings,
+}
+
+/// The options of every command that follows a session.
+#[derive(Args, Default)]
+pub struct Watch {
+    #[command(flatten)]
+    pub show: Show,
+    #[command(flatten)]
+    pub decode: Decode,
+    #[command(flatten)]
+    pub record: Record,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct Show {
+    /// How to show the records [default: by the extension of -o; else tui on a terminal and text in a pipe]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Write the decoded output to FILE
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Show only what matches, as in 'monitor=3 and severity>=warning'
+    #[arg(short, long, value_name = "EXPR")]
+    pub filter: Option<String>,
+    /// Show more: every field and byte, or a report's every example
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// The notation for repaired frames: hex, crestron, amx, percent, python, c or decimal
+    #[arg(long = "as", value_name = "NOTATION", hide_possible_values = true)]
+    pub dialect: Option<Dialect>,
+    /// Keep pass codes out of all output and recordings
+    #[arg(long)]
+    pub redact: bool,
+    /// Exit with 1 if the session has a finding this grave
+    #[arg(long, value_name = "SEVERITY", value_parser = PossibleValuesParser::new(["error", "warning"]).map(|name| if name == "error" { Severity::Error } else { Severity::Warning }))]
+    pub fail_on: Option<Severity>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Decoding")]
+pub struct Decode {
+    /// Another TCP port besides 7142; may be repeated
+    #[arg(long = "port", value_name = "N", value_delimiter = ',', value_parser = value_parser!(u16).range(1..))]
+    pub ports: Vec<u16>,
+    /// How long a reply may take [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = timeout)]
+    pub reply_timeout: Option<Duration>,
+    /// Stop after N frames that match the filter
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    pub count: Option<u64>,
+    /// Stop after this long; in a file, by the capture's own clock
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub duration: Option<Duration>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Recording")]
+pub struct Record {
+    /// Record the raw session as pcapng
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub write: Option<PathBuf>,
+    /// Replace an existing recording
+    #[arg(long, requires = "write")]
+    pub force: bool,
+    /// Go on in a new numbered file at this size, as in 100M
+    #[arg(long, value_name = "SIZE", requires = "write", value_parser = size)]
+    pub rotate: Option<u64>,
+    /// Keep only the newest N files
+    #[arg(long, value_name = "N", requires = "rotate", value_parser = value_parser!(u32).range(1..))]
+    pub keep: Option<u32>,
+}

@@ -1,0 +1,152 @@
+//! `explain`: frames given as text, each on its own, with the fix in the notation it came in.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use anyhow::{Context, Result, bail};
+
+use super::args::{Explain, Record};
+use super::destination::{Destination, check_apart};
+use super::{Outcome, say};
+use crate::capture::file::NO_FRAMES;
+use crate::capture::log::{self, Entry, Lines};
+use crate::capture::{Link, Medium};
+use crate::output::{self, Format, text};
+use crate::protocol::words::{spaced_hex, tame};
+use crate::protocol::{Code, Finding, Likeness, Message, Severity, likeness, notation, pieces};
+use crate::session;
+use crate::session::overview::Totals;
+
+/// More than this is a log, which `read` streams.
+const MAX_TEXT: u64 = 4 << 20;
+
+/// A message, and its fix as the text should have had it.
+type Explained = (Message, Option<String>);
+
+pub fn run(args: &Explain) -> Result<Outcome> {
+    let (format, mut filter, look) =
+        (args.show.format(Format::Text)?, args.show.filter()?, args.show.look());
+    let is_piped = args.text.is_empty() || args.text == ["-"];
+    check_apart(&Vec::from_iter(is_piped.then(|| "-".into())), &args.show, &Record::default())?;
+    let text = if is_piped { read_stdin()? } else { args.text.join(" ") };
+    let explained = explain(&text, args.show.redact);
+    if explained.iter().all(|(message, _)| message.role.is_none() && !message.has(Code::BadHeader))
+    {
+        bail!(
+            "{NO_FRAMES}. In a shell, put the text in single quotes, so that $ and \\ reach necsniff"
+        );
+    }
+    if let Some(other) = notation::other_reading(&text) {
+        say(format_args!(
+            "necsniff: warning: the numbers give a frame both as hex and as decimal; the other reading is {}",
+            spaced_hex(&other)
+        ));
+    }
+
+    let (link, mut totals) = (Link::new("text".into(), Medium::Log), Totals::default());
+    let records = (1..).zip(explained).map(|(n, (message, fix))| {
+        (session::Record { n, ..session::Record::new(&link, None, message) }, fix)
+    });
+    let shown: Vec<_> = records
+        .inspect(|(record, _)| totals.count(record))
+        .filter(|(record, _)| filter.matches(record))
+        .collect();
+    let Destination { name, mut out } = args.show.open()?;
+    let written = if format == Format::Text {
+        shown.iter().enumerate().try_for_each(|(index, (record, fix))| {
+            let chosen =
+                args.show.dialect.zip(record.fix()).map(|(dialect, fix)| dialect.render(fix));
+            write!(out, "{}", if index > 0 { "\n" } else { "" })?;
+            text::explain(&mut out, record, chosen.as_deref().or(fix.as_deref()), &look)
+        })
+    } else {
+        let mut writer = output::writer(format, &mut out, look);
+        shown.iter().try_for_each(|(record, _)| writer.write(record)).and_then(|()| writer.finish())
+    };
+    written.and_then(|()| out.flush()).context(name)?;
+    Ok(args.show.verdict(totals))
+}
+
+fn read_stdin() -> Result<String> {
+    if io::stdin().is_terminal() {
+        say(if cfg!(windows) {
+            "paste the frames, then press Ctrl-Z and Enter"
+        } else {
+            "paste the frames, then press Ctrl-D"
+        });
+    }
+    let mut bytes = Vec::new();
+    let decoder = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(io::stdin());
+    if decoder.take(MAX_TEXT + 1).read_to_end(&mut bytes).context("standard input")? as u64
+        > MAX_TEXT
+    {
+        bail!(
+            "standard input: more than {} MiB of text; use `necsniff read -` for a log",
+            MAX_TEXT >> 20
+        );
+    }
+    // The bytes themselves, as `build --as raw` gives them, are explained as hex.
+    Ok(if likeness(&bytes) >= Likeness::Header {
+        spaced_hex(&bytes)
+    } else {
+        log::decode(&bytes).into()
+    })
+}
+
+fn explain(text: &str, redact: bool) -> Vec<Explained> {
+    let mut lines = Lines::default();
+    let mut groups: Vec<Entry> = Vec::new();
+    for entry in text.split(['\r', '\n']).flat_map(|line| lines.read(line)) {
+        match groups.iter_mut().rfind(|group| {
+            entry.is_sequel && (group.side, &group.channel) == (entry.side, &entry.channel)
+        }) {
+            Some(group) => {
+                group.filled.extend(entry.filled.iter().map(|at| group.bytes.len() + at));
+                group.bytes.extend(entry.bytes);
+                group.surroundings = Default::default();
+            }
+            None => groups.push(entry),
+        }
+    }
+    // A line of the ASCII protocol is its own notation.
+    let line = [text.trim().trim_end_matches("\\r").as_bytes(), b"\r"].concat();
+    if groups.is_empty() && likeness(&line) >= Likeness::Header {
+        return pieces(&line).map(|message| (message, None)).collect();
+    }
+    groups.iter().flat_map(|group| explain_group(group, redact)).collect()
+}
+
+fn explain_group(group: &Entry, redact: bool) -> Vec<Explained> {
+    let mut start = 0;
+    let explained = pieces(&group.bytes).map(|mut message| {
+        let range = start..start + message.bytes.len();
+        start = range.end;
+        if let Some(redacted) = redact.then(|| message.redacted()).flatten() {
+            return (redacted, None);
+        }
+        if let Some(at) = group.filled.iter().find(|at| range.contains(at)) {
+            note_filled(&mut message, at - range.start);
+        }
+        let (before, after) = &group.surroundings;
+        let fix = message.fix().map(|fix| match range.len() == group.bytes.len() {
+            true => tame(
+                format!("{before}{}{after}", group.style.render(fix)).replace('\t', " ").trim(),
+            ),
+            false => group.style.render(fix),
+        });
+        (message, fix)
+    });
+    explained.collect()
+}
+
+fn note_filled(message: &mut Message, at: usize) {
+    let fix = message
+        .fix()
+        .map(<[u8]>::to_vec)
+        .or_else(|| (message.severity() < Some(Severity::Error)).then(|| message.bytes.to_vec()));
+    let text = "the check code was left open, and has been filled in";
+    message.add(Finding::new(Code::BadBcc, text).because("left open").at(at..at + 1).into_note());
+    message.diagnosis_mut().fix = fix;
+}

@@ -1,0 +1,156 @@
+//! The command line: which source to open, where the output goes, and the exit status.
+
+mod args;
+mod destination;
+mod explain;
+mod help;
+mod list;
+mod signals;
+mod sources;
+mod values;
+mod watch;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, FromArgMatches};
+
+use self::args::{Build, Cli, Command};
+use crate::capture::tap::live::BACKEND;
+use crate::protocol::build;
+use crate::protocol::notation::Dialect;
+
+/// How a command ended, as its exit status.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Outcome {
+    Done = 0,
+    /// `--fail-on` matched.
+    Findings = 1,
+    /// The cause has been printed.
+    Failed = 2,
+}
+
+pub fn run() -> ExitCode {
+    let matches = command().get_matches_from(rearranged(std::env::args_os().collect()));
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let outcome =
+        dispatch(cli.command.unwrap_or(Command::Read(cli.read))).unwrap_or_else(|error| {
+            if error.downcast_ref().is_some_and(is_closed_pipe) {
+                return Outcome::Done;
+            }
+            say(format_args!("necsniff: {error:#}"));
+            Outcome::Failed
+        });
+    ExitCode::from(outcome as u8)
+}
+
+fn command() -> clap::Command {
+    Cli::command().version(format!("{} (live capture: {BACKEND})", env!("CARGO_PKG_VERSION")))
+}
+
+fn dispatch(command: Command) -> Result<Outcome> {
+    match command {
+        Command::Read(read) => sources::read(read),
+        Command::Live(live) => sources::live(live),
+        Command::Proxy(proxy) => sources::proxy(proxy),
+        Command::Serial(serial) => sources::serial(serial),
+        Command::Report(report) => watch::report(&report),
+        Command::Explain(explain) => explain::run(&explain),
+        Command::Build(build) => print_frame(&build),
+        Command::List(list) => list::run(&list),
+        Command::Completions { shell } => help::completions(shell),
+        Command::Man { folder } => help::man(folder.as_deref()),
+    }
+}
+
+fn print_frame(args: &Build) -> Result<Outcome> {
+    let frame = build::request(&args.command, &args.values, args.monitor)?;
+    let mut out = io::stdout().lock();
+    match args.dialect {
+        Dialect::Raw => out.write_all(&frame)?,
+        dialect => writeln!(out, "{}", dialect.render(&frame))?,
+    }
+    out.flush()?;
+    Ok(Outcome::Done)
+}
+
+/// Lets flags stand before the command's name, and keeps `--replay` from taking a file for its speed.
+fn rearranged(mut args: Vec<OsString>) -> Vec<OsString> {
+    let command = Cli::command();
+    let takes_value = |word: &str| {
+        let is_named = |flag: &&clap::Arg| {
+            flag.get_long().is_some_and(|long| word.strip_prefix("--") == Some(long))
+                || flag.get_short().is_some_and(|short| word == format!("-{short}"))
+        };
+        command.get_arguments().find(is_named).is_some_and(|flag| flag.get_action().takes_values())
+    };
+    if let Some(at) = args.iter().position(|arg| arg == "--replay")
+        && args
+            .get(at + 1)
+            .and_then(|next| next.to_str())
+            .is_none_or(|next| next.trim_end_matches('x').parse::<f64>().is_err())
+    {
+        args[at] = "--replay=1".into();
+    }
+    let mut at = 1;
+    while let Some(flag) = args
+        .get(at)
+        .and_then(|arg| arg.to_str())
+        .filter(|arg| arg.len() > 1 && arg.starts_with('-') && *arg != "--")
+    {
+        at += 1 + usize::from(takes_value(flag));
+    }
+    if args.get(at).is_some_and(|word| command.find_subcommand(word).is_some()) {
+        args[1..=at].rotate_right(1);
+    }
+    args
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic if nobody is reading.
+fn say(line: impl std::fmt::Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_may_precede_the_command_and_replay_leaves_files_alone() {
+        for (typed, meant) in [
+            ("x --format json -v report a", "x report --format json -v a"),
+            ("x -f report a", "x -f report a"),
+            ("x a report", "x a report"),
+            ("x --replay a.pcap", "x --replay=1 a.pcap"),
+            ("x --replay 10 a.pcap", "x --replay 10 a.pcap"),
+            ("x -o", "x -o"),
+        ] {
+            assert_eq!(
+                rearranged(typed.split(' ').map(OsString::from).collect()),
+                meant.split(' ').collect::<Vec<_>>()
+            );
+        }
+    }
+
+    #[test]
+    fn the_help_is_consistent_and_every_command_has_examples() {
+        command().debug_assert();
+        for subcommand in command().get_subcommands() {
+            let examples = subcommand.get_after_help().unwrap().to_string();
+            assert!(
+                examples.contains(&format!("necsniff {}", subcommand.get_name())),
+                "{examples}"
+            );
+        }
+        insta::assert_snapshot!(
+            "help",
+            command().term_width(100).version("0").bin_name("necsniff").render_help()
+        );
+    }
+}

@@ -1,0 +1,202 @@
+//! Follows a session to its end: into the TUI, a stream of records, or a report.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::args::{Decode, Record, Report, Show, Watch};
+use super::destination::{Destination, check_apart};
+use super::{Outcome, is_closed_pipe, say, signals, sources};
+use crate::output::{self, Format, report};
+use crate::pipeline::{Options, Pace, Pipeline, Source, Update};
+use crate::protocol::words::count;
+use crate::session::overview::{Overview, Totals};
+use crate::session::{self, Rules};
+use crate::tui;
+
+/// Smaller inputs are read before a progress bar could be seen.
+const LONG_INPUT: u64 = 16 << 20;
+
+fn options(show: &Show, decode: &Decode, stop: Arc<AtomicBool>) -> Result<Options> {
+    let filter = show.filter()?;
+    Ok(Options {
+        rules: Rules {
+            reply_timeout: decode.reply_timeout.unwrap_or(Rules::default().reply_timeout),
+            redact: show.redact,
+        },
+        ports: decode.ports.clone(),
+        count: decode.count.map(|count| (count, filter)),
+        duration: decode.duration,
+        recordings: Vec::new(),
+        stop,
+    })
+}
+
+/// `open` is called once the flags have proved right, and before any output is touched.
+pub fn run(
+    args: &Watch,
+    replay: Option<f64>,
+    open: impl FnOnce() -> Result<Source>,
+) -> Result<Outcome> {
+    let (format, mut filter, look) =
+        (args.show.format(Format::Tui)?, args.show.filter()?, args.show.look());
+    let source = open()?;
+    let stop = signals::stop_flag(format != Format::Tui)?;
+    let mut options = options(&args.show, &args.decode, stop.clone())?;
+    let recording = args.record.open()?;
+    options.recordings.extend(recording.clone());
+
+    if format == Format::Tui {
+        let spool = if source.is_file() {
+            None
+        } else {
+            Some(tui::Spool::new().context("cannot keep the session for saving")?)
+        };
+        options.recordings.extend(spool.as_ref().map(tui::Spool::recording));
+        let pipeline = Pipeline::start(source, options);
+        let setup =
+            tui::Setup { look, filter, replay, recording: args.record.write.clone(), spool };
+        let ended = tui::run(&pipeline, setup);
+        let failures = pipeline.shut_down();
+        let ended = ended.context("the terminal failed")?;
+        ended.remarks.iter().for_each(|remark| say(format_args!("necsniff: {remark}")));
+        let failures: Vec<_> = ended
+            .failures
+            .into_iter()
+            .chain(failures)
+            .inspect(|failure| say(format_args!("necsniff: {failure}")))
+            .collect();
+        return Ok(close(&pipeline, ended.totals, !failures.is_empty(), &args.show));
+    }
+
+    let Destination { name, out } = args.show.open()?;
+    let pipeline = Pipeline::start(source, options);
+    if pipeline.is_tap {
+        say(&pipeline.about.ready);
+    }
+    let mut writer = output::writer(format, out, look);
+    let mut pace = replay.map(|speed| Pace::new(speed, Instant::now()));
+    let shows_progress = args.show.file().is_some() || !io::stdout().is_terminal();
+    let followed = follow(&pipeline, stop, shows_progress && pace.is_none(), &name, |records| {
+        for record in records.iter().filter(|record| filter.matches(record)) {
+            if let Some(pace) = &mut pace {
+                writer.flush()?;
+                pace.wait_for(record, || pipeline.is_stopping());
+            }
+            writer.write(record)?;
+        }
+        writer.flush()
+    });
+    let (totals, has_failed) = followed?;
+    if !has_failed.output {
+        writer.finish().context(name)?;
+    }
+    Ok(close(&pipeline, totals, has_failed.anything, &args.show))
+}
+
+pub fn report(args: &Report) -> Result<Outcome> {
+    let (format, mut filter) = (args.show.format(Format::Text)?, args.show.filter()?);
+    if format == Format::Csv {
+        bail!("a report is text or JSON; `necsniff FILE --format csv` exports the records");
+    }
+    check_apart(&args.files, &args.show, &Record::default())?;
+    let source = sources::open_files(&args.files)?;
+    let Destination { name, mut out } = args.show.open()?;
+    let stop = signals::stop_flag(true)?;
+    let pipeline = Pipeline::start(source, options(&args.show, &args.decode, stop.clone())?);
+    let mut overview = Overview::default();
+    let (totals, has_failed) = follow(&pipeline, stop, true, &name, |records| {
+        records
+            .iter()
+            .filter(|record| filter.matches(record))
+            .for_each(|record| overview.observe(record));
+        Ok(())
+    })?;
+    let written = match format {
+        Format::Json => writeln!(out, "{:#}", report::to_json(&overview)),
+        Format::Jsonl => writeln!(out, "{}", report::to_json(&overview)),
+        _ => report::write_text(&mut out, &overview, &args.show.look()),
+    };
+    written.and_then(|()| out.flush()).context(name)?;
+    Ok(close(&pipeline, totals, has_failed.anything, &args.show))
+}
+
+#[derive(Default)]
+struct Failures {
+    anything: bool,
+    output: bool,
+}
+
+/// Hands every batch to `take`, which writes to the output called `name`.
+fn follow(
+    pipeline: &Pipeline,
+    stop: Arc<AtomicBool>,
+    shows_progress: bool,
+    name: &str,
+    mut take: impl FnMut(&[session::Record]) -> io::Result<()>,
+) -> Result<(Totals, Failures)> {
+    let bar = match pipeline.size.filter(|size| shows_progress && *size > LONG_INPUT) {
+        Some(size) => ProgressBar::new(size).with_style(ProgressStyle::with_template(
+            "{wide_bar} {bytes} of {total_bytes}, {eta} left",
+        )?),
+        None => ProgressBar::hidden(),
+    };
+    let (mut totals, mut failures, heartbeat) =
+        (Totals::default(), Failures::default(), signals::watchdog(stop));
+    while let Some(update) =
+        pipeline.next_with(|| bar.set_position(pipeline.status.bytes_read.load(Ordering::Relaxed)))
+    {
+        heartbeat.fetch_add(1, Ordering::Relaxed);
+        let complaint = match update {
+            Update::Remark(text) => format!("note: {text}"),
+            Update::Warning(text) => format!("warning: {text}"),
+            Update::Failure(text) => {
+                failures.anything = true;
+                text
+            }
+            Update::Records(records) => {
+                records.iter().for_each(|record| totals.count(record));
+                let Some(Err(error)) = (!failures.output).then(|| take(&records)) else { continue };
+                if is_closed_pipe(&error) || !pipeline.about.forwards {
+                    bar.finish_and_clear();
+                    pipeline.shut_down();
+                    return Err(error).context(name.to_owned());
+                }
+                failures = Failures { anything: true, output: true };
+                format!("{name}: {error}; the output ends here, and forwarding goes on")
+            }
+        };
+        bar.suspend(|| say(format_args!("necsniff: {complaint}")));
+    }
+    bar.finish_and_clear();
+    Ok((totals, failures))
+}
+
+/// Prints the closing line, and settles the exit status.
+fn close(pipeline: &Pipeline, totals: Totals, has_failed: bool, show: &Show) -> Outcome {
+    let packets = pipeline.packets().map(|packets| count(packets, "packet") + ", ");
+    let drops = Some(pipeline.status.drops.load(Ordering::Relaxed))
+        .filter(|drops| *drops > 0 && totals.records > 0);
+    let drops = drops.map(|drops| format!(", {drops} dropped"));
+    let advice = (totals.frames == 0 && totals.errors == 0)
+        .then(|| format!("; no control traffic. {}", pipeline.about.advice));
+    say([packets, Some(totals.describe()), drops, advice]
+        .into_iter()
+        .flatten()
+        .collect::<String>());
+    if has_failed { Outcome::Failed } else { show.verdict(totals) }
+}
+
+impl Show {
+    pub fn verdict(&self, totals: Totals) -> Outcome {
+        if self.fail_on.is_some_and(|severity| totals.reaches(severity)) {
+            Outcome::Findings
+        } else {
+            Outcome::Done
+        }
+    }
+}

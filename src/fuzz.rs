@@ -1,0 +1,145 @@
+//! Entry points for the targets in `fuzz/`, which cannot reach the private modules themselves.
+//! Each asserts what must hold for any input.
+
+use std::io::Cursor;
+
+use crate::capture::file::{Files, Opened, Stream};
+use crate::capture::log::Lines;
+use crate::capture::{Chunk, Link, Medium, Side, Sink, Time};
+use crate::protocol::{Message, Protocol, pieces};
+use crate::session::filter::Filter;
+use crate::session::overview::Overview;
+use crate::session::{Record, Rules, Session};
+
+fn records(stream: &[u8], chunk_size: usize) -> Vec<Record> {
+    let (mut session, link) =
+        (Session::new(Rules::default()), Link::new("line".into(), Medium::SerialTap));
+    for bytes in stream.chunks(chunk_size) {
+        session.feed(Chunk::Data {
+            link: &link,
+            time: Some(Time::from_micros(0)),
+            side: Side::Controller,
+            bytes,
+            line: None,
+        });
+    }
+    session.finish();
+    std::mem::take(session.records())
+}
+
+fn describe(message: &Message) {
+    assert!(!message.summary().contains(char::is_control));
+    assert_eq!(
+        message.parts().iter().map(|part| part.range.end).max().unwrap_or(0),
+        message.bytes.len()
+    );
+    assert!(message.findings().iter().all(|finding| {
+        finding.range.as_ref().is_none_or(|range| range.end <= message.bytes.len())
+    }));
+    message.facts().for_each(|fact| drop(fact.describe(message)));
+}
+
+/// Every byte is in one record, and the records do not depend on the split.
+pub fn cutter(data: &[u8]) {
+    let Some((size, stream)) = data.split_first() else { return };
+    let bytes = |records: Vec<Record>| {
+        records.iter().map(|record| record.bytes().to_vec()).collect::<Vec<_>>()
+    };
+    let whole = bytes(records(stream, usize::MAX));
+    assert_eq!(whole.concat(), stream);
+    assert_eq!(whole, bytes(records(stream, usize::from(*size) + 1)));
+}
+
+/// Any piece can be described and redacted, and a fix is one frame that needs no further fix.
+pub fn decoders(data: &[u8]) {
+    Protocol::ALL.into_iter().for_each(|protocol| describe(&Message::decode(data, protocol)));
+    for message in pieces(data) {
+        describe(&message);
+        message.redacted().inspect(describe);
+        if let Some(fix) = message.fix() {
+            let repaired = Message::decode(fix, message.protocol);
+            assert!(
+                repaired.role.is_some() && repaired.fix().is_none(),
+                "{} became {:?}",
+                data.escape_ascii(),
+                repaired.findings()
+            );
+        }
+    }
+}
+
+impl Sink for Session {
+    fn take(&mut self, chunk: Chunk) {
+        self.feed(chunk);
+    }
+
+    fn remark(&mut self, _: String) {}
+}
+
+/// A file of any kind, through to its records and their overview.
+pub fn file(data: &[u8]) {
+    let Ok(opened) = Opened::sniff("input".into(), Stream::new(Cursor::new(data.to_vec()))) else {
+        return;
+    };
+    let (mut files, mut session, mut overview) =
+        (Files::new(&[]), Session::new(Rules::default()), Overview::default());
+    let _ = files.read(opened, &mut session);
+    files.finish(&mut session);
+    session.finish();
+    for record in session.records().iter() {
+        overview.observe(record);
+        assert!(serde_json::to_vec(record).is_ok());
+    }
+}
+
+/// Segments of five bytes each: flags and side, sequence, acknowledgement, length, and pause.
+pub fn reassembly(data: &[u8]) {
+    let words =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
+    let (mut capture, mut seconds) = (words(&[0xA1B2_C3D4, 0x0004_0002, 0, 0, 9000, 101]), 1);
+    for &[flags, sequence, ack, len, pause] in data.as_chunks().0 {
+        let (own, number) = (usize::from(flags >> 7), |low: u8| {
+            u32::from(low).wrapping_sub(100) << (flags >> 6 & 1) * 22
+        });
+        let (hosts, ports) = ([[192, 0, 2, 5], [192, 0, 2, 10]], [50_000, 7142]);
+        let mut header =
+            etherparse::TcpHeader::new(ports[own], ports[1 - own], number(sequence), 1);
+        (header.syn, header.fin, header.rst, header.ack) =
+            (flags & 1 > 0, flags & 2 > 0, flags & 12 == 12, flags & 16 == 0);
+        header.acknowledgment_number = number(ack);
+        let payload: Vec<u8> = b"\x010A0A06\x0201D6\x03t\r"
+            .iter()
+            .copied()
+            .cycle()
+            .skip(sequence.into())
+            .take((len % 32).into())
+            .collect();
+        let mut packet = Vec::new();
+        let _ = etherparse::PacketBuilder::ipv4(hosts[own], hosts[1 - own], 64)
+            .tcp_header(header)
+            .write(&mut packet, &payload);
+        let kept = packet.len() - usize::from(len >> 5);
+        seconds += u32::from(pause / 32);
+        capture.extend(words(&[seconds, 0, kept as u32, packet.len() as u32]));
+        capture.extend(&packet[..kept]);
+    }
+    file(&capture);
+}
+
+/// Any lines can be read, and what was read can be written back.
+pub fn notations(text: &str) {
+    let mut lines = Lines::default();
+    for entry in text.lines().flat_map(|line| lines.read(line)) {
+        assert!(!entry.bytes.is_empty() && !entry.style.render(&entry.bytes).is_empty());
+    }
+}
+
+/// Any text is a filter, or a mistake that can be shown.
+pub fn filter(text: &str) {
+    match Filter::parse(text) {
+        Ok(mut filter) => records(b"\x010A0C06\x020060\x03\x03\r\x0100AB06\x02A180\x03|\r?", 99)
+            .iter()
+            .for_each(|record| _ = filter.matches(record)),
+        Err(mistake) => assert!(mistake.to_string().ends_with('^')),
+    }
+}

@@ -1,0 +1,127 @@
+//! CSV that a spreadsheet opens correctly, and in which no cell can be a formula.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use super::json::Timestamps;
+use super::{BUFFER, Writer};
+use crate::protocol::words::spaced_hex;
+use crate::session::Record;
+
+const COLUMNS: [&str; 16] = [
+    "n",
+    "time",
+    "line",
+    "link",
+    "protocol",
+    "kind",
+    "monitor",
+    "command",
+    "summary",
+    "fields",
+    "hex",
+    "request",
+    "latency_ms",
+    "severity",
+    "findings",
+    "fix",
+];
+/// Without a byte order mark, Excel reads °C in the system's code page.
+const BOM: &str = "\u{FEFF}";
+
+pub struct CsvWriter<W: Write> {
+    out: csv::Writer<W>,
+    times: Timestamps,
+    has_heading: bool,
+}
+
+pub(super) fn writer<W: Write>(out: W) -> csv::Writer<W> {
+    csv::WriterBuilder::new()
+        .terminator(csv::Terminator::CRLF)
+        .buffer_capacity(BUFFER)
+        .from_writer(out)
+}
+
+/// The `csv` crate's own conversion would hide the kind, and with it a closed pipe.
+pub(super) fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// Defuses what would start a formula: at the cell's start, or after a semicolon, at which
+/// spreadsheets in much of Europe split the line.
+fn inert(cell: &str) -> Cow<'_, str> {
+    let is_formula =
+        |text: &str| text.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
+    if !cell.split(';').any(is_formula) {
+        return cell.into();
+    }
+    let parts: Vec<_> = cell
+        .split(';')
+        .map(|part| if is_formula(part) { format!("'{part}") } else { part.into() })
+        .collect();
+    parts.join(";").into()
+}
+
+impl<W: Write> CsvWriter<W> {
+    pub fn new(out: W) -> Self {
+        Self { out: writer(out), times: Timestamps::default(), has_heading: false }
+    }
+
+    fn write_heading(&mut self) -> io::Result<()> {
+        if std::mem::replace(&mut self.has_heading, true) {
+            return Ok(());
+        }
+        let mut heading = COLUMNS.map(String::from);
+        heading[0].insert_str(0, BOM);
+        self.out.write_record(heading).map_err(io_error)
+    }
+}
+
+impl<W: Write> Writer for CsvWriter<W> {
+    fn write(&mut self, record: &Record) -> io::Result<()> {
+        fn text(value: Option<impl ToString>) -> Cow<'static, str> {
+            value.map(|value| value.to_string().into()).unwrap_or_default()
+        }
+        self.write_heading()?;
+        let message = &record.message;
+        let fields: Vec<_> =
+            message.fields().map(|field| format!("{}: {}", field.name(), field.shown())).collect();
+        let findings: Vec<_> = record
+            .findings()
+            .iter()
+            .map(|finding| format!("{}: {}", finding.code(), finding.message))
+            .collect();
+        let cells: [Cow<str>; COLUMNS.len()] = [
+            text(Some(record.n)),
+            record.time.map_or("", |time| self.times.format(time)).into(),
+            text(record.line),
+            record.link().into(),
+            message.protocol.name().into(),
+            record.kind().name().into(),
+            record.monitor().unwrap_or_default().into(),
+            record.command().unwrap_or_default().into(),
+            message.summary().into(),
+            fields.join(" | ").into(),
+            // Solid hex would be taken for a number, and rounded.
+            spaced_hex(record.bytes()).into(),
+            text(record.request),
+            text(record.latency_micros.map(|micros| f64::from(micros) / 1000.0)),
+            message.severity().map_or("", |severity| severity.name()).into(),
+            findings.join(" | ").into(),
+            spaced_hex(record.fix().unwrap_or_default()).into(),
+        ];
+        cells
+            .iter()
+            .try_for_each(|cell| self.out.write_field(inert(cell).as_bytes()))
+            .map_err(io_error)?;
+        self.out.write_record(None::<&[u8]>).map_err(io_error)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.write_heading()?;
+        self.out.flush()
+    }
+}

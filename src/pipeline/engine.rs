@@ -1,0 +1,216 @@
+//! The pipeline's thread: it drives the source, and stops when the limits are reached.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use crossbeam_channel::{SendTimeoutError, Sender};
+
+use super::recorders::Recorders;
+use super::{Options, Source, Status, Update};
+use crate::capture::file::{Files, Input, InputError, Kind, Opened};
+use crate::capture::{Chunk, Event, GapCause, Sink, Time};
+use crate::output::import::Importer;
+use crate::session::Session;
+
+/// Records are passed on when this many have gathered, and whenever the source is about to wait.
+const BATCH: usize = 1024;
+/// After the order to stop, an output that takes nothing for this long is given up.
+const STALL: Duration = Duration::from_secs(1);
+
+pub struct Engine {
+    options: Options,
+    session: Session,
+    recorders: Recorders,
+    sender: Option<Sender<Update>>,
+    status: Arc<Status>,
+    packets: u64,
+    /// When `--duration` runs out, counted from the first chunk.
+    end: Option<Time>,
+    has_enough: bool,
+}
+
+impl Engine {
+    pub fn new(mut options: Options, sender: Sender<Update>, status: Arc<Status>) -> Self {
+        // Pass codes can be found, and frames counted, only once the bytes have been cut.
+        let recorders = Recorders::new(
+            std::mem::take(&mut options.recordings),
+            options.rules.redact || options.count.is_some(),
+        );
+        Self {
+            session: Session::new(options.rules),
+            options,
+            recorders,
+            sender: Some(sender),
+            status,
+            packets: 0,
+            end: None,
+            has_enough: false,
+        }
+    }
+
+    pub fn run(mut self, source: Source) {
+        let result = match source {
+            Source::Tap(tap) => tap.run(&mut self).map_err(|error| error.to_string()),
+            Source::Files(inputs) => self.read_files(inputs).map_err(|error| error.to_string()),
+        };
+        if self.options.count.as_ref().is_none_or(|(left, _)| *left > 0) {
+            let before = self.session.records().len();
+            self.session.finish();
+            self.account(None, before);
+        }
+        self.recorders.finish();
+        self.flush();
+        if let Err(failure) = result {
+            self.send(Update::Failure(failure));
+        }
+    }
+
+    fn read_files(&mut self, inputs: Vec<Input>) -> Result<(), InputError> {
+        let mut files = Files::new(&self.options.ports);
+        let result = inputs.into_iter().enumerate().try_for_each(|(index, mut input)| {
+            if !self.flush() {
+                return Ok(());
+            }
+            if index > 0 {
+                self.take(Chunk::Interval);
+            }
+            let opened = input.open(&self.status.bytes_read)?;
+            self.status
+                .has_packets
+                .fetch_or(matches!(opened.kind, Kind::Pcap | Kind::Pcapng), Ordering::Relaxed);
+            if opened.kind != Kind::Export {
+                return files.read(opened, self);
+            }
+            self.import(opened);
+            Ok(())
+        });
+        files.finish(self);
+        result
+    }
+
+    /// The records keep their numbers, raised by those of any input before.
+    fn import(&mut self, Opened { name, mut stream, .. }: Opened) {
+        let (mut importer, mut offset) =
+            (Importer::new(self.options.rules.redact), *self.session.last_number());
+        let by_records = std::mem::replace(&mut self.recorders.by_records, true);
+        while !self.has_enough {
+            let mut record = match importer.next(&mut stream, self) {
+                Ok(Some(record)) => record,
+                Ok(None) => break,
+                Err(flaw) => {
+                    self.warn(stream.describe(&name, &flaw));
+                    break;
+                }
+            };
+            // Exports that were joined with `cat` start again from 1.
+            if record.n.saturating_add(offset) <= *self.session.last_number() {
+                offset = (*self.session.last_number()).saturating_add(u64::from(record.n == 0));
+            }
+            record.n = record.n.saturating_add(offset);
+            record.request = record.request.map(|request| request.saturating_add(offset));
+            if !self.has_run_out(record.time) {
+                *self.session.last_number() = record.n;
+                let before = self.session.records().len();
+                self.session.records().push(record);
+                self.account(None, before);
+            }
+        }
+        self.recorders.by_records = by_records;
+    }
+
+    fn has_run_out(&mut self, now: Option<Time>) -> bool {
+        let Some((now, duration)) = now.zip(self.options.duration) else { return false };
+        let end = *self.end.get_or_insert(now + duration);
+        if now > end {
+            self.take(Chunk::Tick(end));
+            self.has_enough = true;
+        }
+        self.has_enough
+    }
+
+    /// Counts and records what `chunk` has added after the first `before` records.
+    #[inline]
+    fn account(&mut self, mut chunk: Option<Chunk>, before: usize) {
+        let records = self.session.records();
+        if let Some((left, filter)) = &mut self.options.count {
+            let last = records[before..].iter().position(|record| {
+                *left = left.saturating_sub(u64::from(record.is_frame() && filter.matches(record)));
+                *left == 0
+            });
+            if let Some(last) = last {
+                records.truncate(before + last + 1);
+                (self.has_enough, chunk) = (true, None);
+            }
+        }
+        self.recorders.write(chunk, &records[before..]);
+        if records.len() >= BATCH {
+            self.flush();
+        }
+    }
+
+    fn send(&mut self, mut update: Update) {
+        while let Some(sender) = &self.sender {
+            match sender.send_timeout(update, STALL) {
+                Ok(()) => return,
+                Err(SendTimeoutError::Timeout(unsent))
+                    if !self.options.stop.load(Ordering::Relaxed) =>
+                {
+                    update = unsent
+                }
+                Err(_) => return self.sender = None,
+            }
+        }
+    }
+}
+
+impl Sink for Engine {
+    #[inline]
+    fn take(&mut self, chunk: Chunk) {
+        if self.has_enough || self.has_run_out(chunk.time()) {
+            return;
+        }
+        match chunk {
+            Chunk::Dropped { packets, .. } => {
+                _ = self.status.drops.fetch_add(packets, Ordering::Relaxed)
+            }
+            Chunk::Event { event: Event::Gap { cause: GapCause::Overflow, .. }, .. } => {
+                _ = self.status.drops.fetch_add(1, Ordering::Relaxed)
+            }
+            _ => {}
+        }
+        let before = self.session.records().len();
+        self.session.feed(chunk);
+        self.account(Some(chunk), before);
+    }
+
+    fn remark(&mut self, text: String) {
+        self.flush();
+        self.send(Update::Remark(text));
+    }
+
+    fn warn(&mut self, text: String) {
+        self.flush();
+        self.send(Update::Warning(text));
+    }
+
+    #[inline]
+    fn count_packets(&mut self, packets: u64) {
+        self.packets += packets * u64::from(!self.has_enough);
+    }
+
+    /// The recording is written first, so that it never lacks a record that has been shown.
+    fn flush(&mut self) -> bool {
+        self.status.packets.store(self.packets, Ordering::Relaxed);
+        self.status.has_packets.fetch_or(self.packets > 0, Ordering::Relaxed);
+        for failure in self.recorders.flush() {
+            self.send(Update::Failure(failure));
+        }
+        if !self.session.records().is_empty() {
+            let room = Vec::with_capacity(self.session.records().len().min(BATCH) + 8);
+            let batch = std::mem::replace(self.session.records(), room);
+            self.send(Update::Records(batch));
+        }
+        self.sender.is_some() && !self.has_enough && !self.options.stop.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,133 @@
+//! Carries out what a key asked for beyond the screen: copying, exporting and saving.
+
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+use super::state::{App, Ask, Effect};
+use super::terminal::Screen;
+use crate::capture::record::{Recording, Rotation, Volumes};
+use crate::output::look::Look;
+use crate::output::{self, Format, Writer};
+use crate::protocol::words::count;
+
+/// The spool holds the latest 192 to 256 MB of a session, which is more than the list does.
+const SPOOL: Rotation = Rotation { size: 64_000_000, keep: Some(4) };
+
+/// A private, temporary recording of a live session, so that it can be saved afterwards.
+pub struct Spool {
+    recording: Recording,
+    _folder: TempDir,
+}
+
+impl Spool {
+    pub fn new() -> io::Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        let folder = builder.prefix("necsniff-").tempdir()?;
+        let volumes = Volumes::create(&folder.path().join("session.pcapng"), Some(SPOOL), false)?;
+        Ok(Self { recording: Recording::new(volumes), _folder: folder })
+    }
+
+    pub fn recording(&self) -> Recording {
+        self.recording.clone()
+    }
+}
+
+struct Export {
+    name: String,
+    writer: Box<dyn Writer>,
+    /// The positions in the history that remain to be written.
+    rows: std::vec::IntoIter<u64>,
+    written: u64,
+}
+
+pub struct Effects {
+    spool: Option<Spool>,
+    export: Option<Export>,
+}
+
+/// Never replaces a file, which could be the very capture on the screen.
+fn create(name: &str) -> io::Result<File> {
+    File::create_new(name).map_err(|error| match error.kind() {
+        ErrorKind::AlreadyExists => io::Error::other("that file exists; choose another name"),
+        _ => error,
+    })
+}
+
+impl Effects {
+    pub fn new(spool: Option<Spool>) -> Self {
+        Self { spool, export: None }
+    }
+
+    pub fn apply(&mut self, effect: Effect, app: &mut App, screen: &mut Screen) -> io::Result<()> {
+        match effect {
+            Effect::Copy(text) => screen.copy(&text)?,
+            Effect::Redraw => screen.clear()?,
+            Effect::Export(name) => self.start_export(name, app),
+            Effect::Save(name) => self.save(name, app),
+            Effect::Quit => {}
+        }
+        Ok(())
+    }
+
+    pub fn start_export(&mut self, name: String, app: &mut App) {
+        self.finish(app);
+        match create(&name) {
+            Ok(file) => {
+                let writer = output::writer(
+                    Format::of_file(Path::new(&name)),
+                    file,
+                    Look { has_colour: false, ..app.look.clone() },
+                );
+                self.export =
+                    Some(Export { name, writer, rows: app.all_rows().into_iter(), written: 0 });
+            }
+            Err(error) => app.ask_again(Ask::Export, name, error.to_string()),
+        }
+    }
+
+    pub fn save(&self, name: String, app: &mut App) {
+        let Some(spool) = &self.spool else { return };
+        match create(&name).and_then(|mut file| spool.recording.volumes().copy_to(&mut file)) {
+            Ok(()) => app.tell(format!("Saved the session as {name}")),
+            Err(error) => app.ask_again(Ask::Save, name, error.to_string()),
+        }
+    }
+
+    /// Goes on with an export until `deadline`. Returns whether there is more to do.
+    pub fn work(&mut self, app: &mut App, deadline: Instant) -> bool {
+        let Some(export) = &mut self.export else { return false };
+        let mut step = || {
+            for record in
+                export.rows.by_ref().take(256).filter_map(|position| app.history.get(position))
+            {
+                export.writer.write(record)?;
+                export.written += 1;
+            }
+            if export.rows.len() == 0 { export.writer.finish().map(|()| true) } else { Ok(false) }
+        };
+        let outcome = loop {
+            match step() {
+                Ok(false) if Instant::now() < deadline => {}
+                outcome => break outcome,
+            }
+        };
+        let Export { name, written, .. } = export;
+        app.tell(match &outcome {
+            Ok(false) => format!("Exporting to {name}: {written}"),
+            Ok(true) => format!("Exported {} to {name}", count(*written, "record")),
+            Err(error) => format!("Export failed: {name}: {error}"),
+        });
+        self.export.take_if(|_| !matches!(outcome, Ok(false))).is_none()
+    }
+
+    /// Completes a running export, so that its file is whole.
+    pub fn finish(&mut self, app: &mut App) {
+        while self.work(app, Instant::now() + Duration::from_secs(1)) {}
+    }
+}
