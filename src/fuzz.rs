@@ -88,7 +88,7 @@ pub fn file(data: &[u8]) {
     session.finish();
     for record in session.records().iter() {
         overview.observe(record);
-        assert!(serde_json::to_vec(record).is_ok());
+        assert!(serde_json::from_str::<serde_json::Value>(&record.to_json()).is_ok());
     }
 }
 

@@ -257,7 +257,7 @@ pub struct Show {
     /// Show only what matches, as in 'monitor=3 and severity>=warning'
     #[arg(short, long, value_name = "EXPR")]
     pub filter: Option<String>,
-    /// Show more: every field and byte, or a report's every example
+    /// Show more: every field and byte, or when a report's facts were learned
     #[arg(short, long)]
     pub verbose: bool,
     /// The notation for repaired frames: hex, crestron, amx, percent, python, c or decimal

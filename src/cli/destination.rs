@@ -49,9 +49,8 @@ impl Show {
     }
 
     pub fn look(&self) -> Look {
-        let columns = crossterm::terminal::size()
-            .ok()
-            .filter(|_| self.file().is_none() && io::stdout().is_terminal());
+        let is_terminal = self.file().is_none() && io::stdout().is_terminal();
+        let columns = is_terminal.then(crossterm::terminal::size).and_then(Result::ok);
         Look {
             has_colour: self.file().is_none()
                 && AutoStream::choice(&io::stdout()) != ColorChoice::Never,

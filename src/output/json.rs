@@ -1,9 +1,8 @@
 //! JSON and JSON Lines, as `docs/record.schema.json` describes them.
 
-use std::cell::RefCell;
 use std::io::{self, Write};
 
-use serde::ser::{Serialize, SerializeMap, SerializeStruct, Serializer};
+use serde::Serialize;
 
 use super::{BUFFER, Writer};
 use crate::capture::Time;
@@ -32,103 +31,142 @@ impl Timestamps {
     }
 }
 
-/// Buffers that are reused from record to record.
+/// A JSON object being appended to a buffer.
+///
+/// Values go through serde_json, except strings with nothing to escape. Its serializer looks at
+/// those one byte at a time, keys included, which took a third of the whole run.
+struct Object<'a> {
+    out: &'a mut Vec<u8>,
+    /// What goes before the next key.
+    separator: u8,
+}
+
+impl<'a> Object<'a> {
+    fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, separator: b'{' }
+    }
+
+    #[inline(always)]
+    fn key(&mut self, key: &'static str) -> &mut Vec<u8> {
+        self.out.extend_from_slice(&[std::mem::replace(&mut self.separator, b','), b'"']);
+        self.out.extend_from_slice(key.as_bytes());
+        self.out.extend_from_slice(b"\":");
+        self.out
+    }
+
+    #[inline(always)]
+    fn value(&mut self, key: &'static str, value: Option<impl Serialize>) {
+        // Writing to memory cannot fail, and none of our types refuses to be serialized.
+        value.map(|value| serde_json::to_writer(self.key(key), &value));
+    }
+
+    /// A string of our own that is known to need no escapes.
+    #[inline(always)]
+    fn word(&mut self, key: &'static str, word: Option<&str>) {
+        if let Some(word) = word {
+            let out = self.key(key);
+            out.push(b'"');
+            out.extend_from_slice(word.as_bytes());
+            out.push(b'"');
+        }
+    }
+
+    #[inline(always)]
+    fn text(&mut self, key: &'static str, text: &str) {
+        // Without an early exit, the compiler checks many bytes at once.
+        let needs_escapes = text
+            .bytes()
+            .fold(false, |any, byte| any | (byte < b' ') | (byte == b'"') | (byte == b'\\'));
+        if needs_escapes { self.value(key, Some(text)) } else { self.word(key, Some(text)) }
+    }
+
+    #[inline(always)]
+    fn hex(&mut self, key: &'static str, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
+            let out = self.key(key);
+            out.push(b'"');
+            out.extend(bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 0xF)]));
+            out.push(b'"');
+        }
+    }
+
+    /// An inner object, which is left out if `fill` puts nothing in it.
+    #[inline(always)]
+    fn object(&mut self, key: &'static str, fill: impl FnOnce(&mut Object)) {
+        let (len, separator) = (self.out.len(), self.separator);
+        let mut inner = Object::new(self.key(key));
+        fill(&mut inner);
+        if inner.separator == b'{' {
+            self.out.truncate(len);
+            self.separator = separator;
+        } else {
+            self.out.push(b'}');
+        }
+    }
+}
+
+/// Holds the buffers that are reused from record to record.
 #[derive(Default)]
-struct Scratch {
-    times: RefCell<Timestamps>,
-    text: RefCell<String>,
-    digits: RefCell<Vec<u8>>,
+struct Encoder {
+    times: Timestamps,
+    text: String,
 }
 
-impl Scratch {
-    fn serialize<S: Serializer>(&self, record: &Record, serializer: S) -> Result<S::Ok, S::Error> {
-        let message = &record.message;
-        let mut object = serializer.serialize_struct("Record", 17)?;
-        object.serialize_field("n", &record.n)?;
-        if let Some(time) = record.time {
-            object.serialize_field("time", self.times.borrow_mut().format(time))?;
-        }
-        optional(&mut object, "line", record.line)?;
-        object.serialize_field("link", record.link())?;
-        object.serialize_field("protocol", &message.protocol)?;
-        object.serialize_field("kind", &record.kind())?;
-        optional(&mut object, "from", record.from)?;
-        optional(&mut object, "monitor", record.monitor())?;
-        optional(&mut object, "command", record.command())?;
-        message.write_summary(&mut self.text.borrow_mut());
-        object.serialize_field("summary", self.text.borrow().as_str())?;
-        optional(&mut object, "fields", message.has_fields().then_some(Fields(message)))?;
-        optional(&mut object, "labels", message.has_labels().then_some(Labels(message, self)))?;
-        optional(
-            &mut object,
-            "hex",
-            (!message.bytes.is_empty()).then_some(Hex(&message.bytes, self)),
-        )?;
-        optional(&mut object, "request", record.request)?;
-        optional(
-            &mut object,
-            "latency_ms",
-            record.latency_micros.map(|micros| f64::from(micros) / 1000.0),
-        )?;
-        object.serialize_field("findings", record.findings())?;
-        optional(&mut object, "fix", record.fix().map(|fix| Hex(fix, self)))?;
-        object.end()
+impl Encoder {
+    fn encode(&mut self, record: &Record, out: &mut Vec<u8>) {
+        let (message, mut object) = (&record.message, Object::new(out));
+        object.value("n", Some(record.n));
+        object.word("time", record.time.map(|time| self.times.format(time)));
+        object.value("line", record.line);
+        object.text("link", record.link());
+        object.word("protocol", Some(message.protocol.name()));
+        object.word("kind", Some(record.kind().name()));
+        object.value("from", record.from);
+        object.word("monitor", record.monitor());
+        object.word("command", record.command());
+        message.write_summary(&mut self.text);
+        object.text("summary", &self.text);
+        self.encode_fields(message, &mut object);
+        object.hex("hex", record.bytes());
+        object.value("request", record.request);
+        object.value("latency_ms", record.latency_micros.map(|micros| f64::from(micros) / 1000.0));
+        object.value("findings", Some(record.findings()));
+        object.hex("fix", record.fix().unwrap_or_default());
+        out.push(b'}');
+    }
+
+    fn encode_fields(&mut self, message: &Message, object: &mut Object) {
+        object.object("fields", |fields| {
+            for field in message.fields() {
+                match field.spec.shape.is_number() {
+                    true => fields.value(field.name(), Some(field.number)),
+                    false => fields.value(field.name(), Some(field.value())),
+                }
+            }
+        });
+        object.object("labels", |labels| {
+            for field in message.fields().filter(|field| field.has_label()) {
+                field.label(&mut self.text);
+                labels.text(field.name(), &self.text);
+            }
+        });
     }
 }
 
-#[inline]
-fn optional<S: SerializeStruct>(
-    object: &mut S,
-    key: &'static str,
-    value: Option<impl Serialize>,
-) -> Result<(), S::Error> {
-    value.map_or(Ok(()), |value| object.serialize_field(key, &value))
-}
-
-struct Fields<'a>(&'a Message);
-
-impl Serialize for Fields<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        self.0.fields().try_for_each(|field| map.serialize_entry(field.name(), &field.value()))?;
-        map.end()
-    }
-}
-
-struct Labels<'a>(&'a Message, &'a Scratch);
-
-impl Serialize for Labels<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut map, mut label) = (serializer.serialize_map(None)?, self.1.text.borrow_mut());
-        for field in self.0.fields().filter(|field| field.has_label()) {
-            field.label(&mut label);
-            map.serialize_entry(field.name(), label.as_str())?;
-        }
-        map.end()
-    }
-}
-
-struct Hex<'a>(&'a [u8], &'a Scratch);
-
-impl Serialize for Hex<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut digits = self.1.digits.borrow_mut();
-        digits.resize(2 * self.0.len(), 0);
-        let _ = hex::encode_to_slice(self.0, &mut digits);
-        serializer.serialize_str(str::from_utf8(&digits).unwrap_or_default())
-    }
-}
-
-impl Serialize for Record {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Scratch::default().serialize(self, serializer)
+impl Record {
+    /// The JSON object that `necsniff --format jsonl` prints, with all fields and labels.
+    pub fn to_json(&self) -> String {
+        let mut json = Vec::new();
+        Encoder::default().encode(self, &mut json);
+        String::from_utf8(json).unwrap_or_default()
     }
 }
 
 pub struct JsonWriter<W> {
     out: W,
     buffer: Vec<u8>,
-    scratch: Scratch,
+    encoder: Encoder,
     is_array: bool,
     is_empty: bool,
 }
@@ -138,7 +176,7 @@ impl<W: Write> JsonWriter<W> {
         Self {
             out,
             buffer: Vec::with_capacity(2 * BUFFER),
-            scratch: Scratch::default(),
+            encoder: Encoder::default(),
             is_array,
             is_empty: true,
         }
@@ -151,7 +189,7 @@ impl<W: Write> Writer for JsonWriter<W> {
             self.buffer.extend(if self.is_empty { b"[\n" } else { b",\n" });
         }
         self.is_empty = false;
-        self.scratch.serialize(record, &mut serde_json::Serializer::new(&mut self.buffer))?;
+        self.encoder.encode(record, &mut self.buffer);
         if !self.is_array {
             self.buffer.push(b'\n');
         }

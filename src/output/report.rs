@@ -11,9 +11,6 @@ use crate::protocol::words::count;
 use crate::session::overview::{Display, Overview, Problem};
 use crate::session::span;
 
-/// Further problems get a line each, so that the report stays on one screen.
-const PROBLEMS_IN_FULL: usize = 5;
-
 /// Rounded down, so that only a display that answered everything has 100%.
 pub fn share(display: &Display) -> Option<String> {
     Some(format!("{}%", (display.answered * 100).checked_div(display.requests)?))
@@ -45,12 +42,7 @@ pub fn write_text(out: &mut impl Write, overview: &Overview, look: &Look) -> io:
     if problems.is_empty() {
         writeln!(out, "  None found.")?;
     }
-    for (rank, problem) in problems.iter().enumerate() {
-        write_problem(out, problem, rank < PROBLEMS_IN_FULL || look.is_verbose, look)?;
-    }
-    if problems.len() > PROBLEMS_IN_FULL && !look.is_verbose {
-        writeln!(out, "  (-v shows an example and the remedy for each)")?;
-    }
+    problems.iter().try_for_each(|problem| write_problem(out, problem, look))?;
     writeln!(out, "\n{strong}Displays{strong:#}")?;
     if overview.displays().is_empty() {
         writeln!(out, "  None seen.")?;
@@ -72,39 +64,27 @@ fn write_wrapped(out: &mut impl Write, text: &str, look: &Look) -> io::Result<()
     writeln!(out, "{}", textwrap::fill(text, options))
 }
 
-fn write_problem(
-    out: &mut impl Write,
-    problem: &Problem,
-    in_full: bool,
-    look: &Look,
-) -> io::Result<()> {
+fn write_problem(out: &mut impl Write, problem: &Problem, look: &Look) -> io::Result<()> {
     let Problem { count, finding, example } = problem;
     let (style, faint, good) =
         (look.ink(look::severity_style(finding.severity)), look.ink(FAINT), look.ink(GOOD));
+    let (severity, title, code) = (finding.severity.name(), problem.title(), finding.code());
     writeln!(
         out,
-        "  {style}{}{style:#} {count}× {} {faint}[{}]{faint:#}",
-        finding.severity.name(),
-        problem.title(),
-        finding.code()
+        "  {style}{severity}{style:#} {count}× {title} {faint}[{code}, first in record {}]{faint:#}",
+        example.n
     )?;
-    if in_full {
-        write_wrapped(
+    write_wrapped(out, &finding.message, look)?;
+    write_wrapped(out, &format!("{good}remedy:{good:#} {}", problem.remedy()), look)?;
+    match problem.fix() {
+        Some(fix) => writeln!(
             out,
-            &format!("{faint}first at {}:{faint:#} {}", example.n, finding.message),
-            look,
-        )?;
-        write_wrapped(out, &format!("{good}remedy:{good:#} {}", finding.code.remedy()), look)?;
-        if let Some(fix) = problem.fix() {
-            writeln!(
-                out,
-                "    {good}{}:{good:#} {}",
-                look::fix_caption(example),
-                look.dialect.render(fix)
-            )?;
-        }
+            "    {good}{}:{good:#} {}",
+            look::fix_caption(example),
+            look.dialect.render(fix)
+        ),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 fn write_display(out: &mut impl Write, display: &Display, look: &Look) -> io::Result<()> {
@@ -165,8 +145,8 @@ pub fn to_json(overview: &Overview) -> Value {
             "cause": finding.cause,
             "count": count,
             "message": finding.message,
-            "remedy": finding.code.remedy(),
-            "example": example,
+            "remedy": problem.remedy(),
+            "example": serde_json::from_str::<Value>(&example.to_json()).ok(),
         }))
     };
     let totals = overview.totals;

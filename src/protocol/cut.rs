@@ -35,7 +35,11 @@ impl Cutter {
 
     /// The first piece of `bytes`, or `None` if that takes more bytes to tell. With `closed`,
     /// no more will come, and any bytes at all give a piece.
+    #[inline]
     pub fn cut(&self, bytes: &[u8], closed: bool) -> Option<Cut> {
+        if let Some(outline) = display::Outline::regular(bytes) {
+            return Some(Cut { len: outline.end, protocol: Protocol::Display });
+        }
         (!bytes.is_empty()).then(|| self.try_cut(Window::new(bytes, closed)).ok())?
     }
 

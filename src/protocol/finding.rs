@@ -76,7 +76,7 @@ codes! {
     BadBody "bad_body" Error "Wrong size for the command"
         "Send every field at its full width; `necsniff list commands` has the layouts."
     BadBcc "bad_bcc" Error "Wrong check code"
-        "Compute it for each frame: XOR of all after SOH through ETX (projectors: the sum of all bytes)."
+        "Compute it for each frame: XOR after SOH through ETX; for projectors, the sum."
     MissingDelimiter "missing_delimiter" Error "No CR at the end"
         "End each frame with the single byte 0D, straight after the check code."
     Truncated "truncated" Error "Frame cut short"

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::catalog::{CATALOG, Command, Form};
+use super::catalog::{CATALOG, Command, Form, Key};
 use super::{Address, Code, Field, Finding, Protocol, Role, Severity, ascii, display, projector};
 
 /// What is out of the ordinary about a message. Most have nothing, and so no allocation.
@@ -78,6 +78,7 @@ impl Message {
     }
 
     /// The field at `index` of the layout, if it is there and can be read.
+    #[inline]
     pub(super) fn field_at(&self, index: usize) -> Option<Field<'_>> {
         let spec = self.form?.layout.fields.get(index)?;
         Field::read(spec, self.body(), self.body.start.into(), self.subject)
@@ -89,12 +90,10 @@ impl Message {
         specs.iter().filter_map(move |spec| Field::read(spec, body, start, self.subject))
     }
 
-    pub fn has_fields(&self) -> bool {
-        self.fields().next().is_some()
-    }
-
-    pub fn has_labels(&self) -> bool {
-        self.fields().any(|field| field.has_label())
+    /// The field that has a meaning of its own to the rules, if this form has one.
+    #[inline]
+    pub fn key_field(&self, key: Key) -> Option<Field<'_>> {
+        self.field_at(self.form?.layout.index_of(key)?)
     }
 
     pub fn field(&self, name: &str) -> Option<Field<'_>> {
@@ -102,16 +101,14 @@ impl Message {
     }
 
     pub(super) fn note_subject(&mut self) {
-        let index = self.form.and_then(|form| form.layout.fields.iter().position(|f| f.is_subject));
-        if let Some(field) = index.and_then(|index| self.field_at(index)) {
+        if let Some(field) = self.key_field(Key::Subject) {
             self.subject = Some(field.number as u16);
         }
     }
 
     /// The status field, if it reports a failure.
     pub(super) fn failure(&self) -> Option<Field<'_>> {
-        let index = self.form?.layout.fields.iter().position(|spec| spec.is_status)?;
-        self.field_at(index).filter(|status| status.number != 0)
+        self.key_field(Key::Status).filter(|status| status.number != 0)
     }
 
     /// Whether this request only asks, and so may be a poll.
@@ -130,7 +127,7 @@ impl Message {
     pub fn hold_off(&self) -> Option<u32> {
         let command = self.command.filter(|_| !self.is_null_reply())?;
         let seconds = match command.message_type {
-            b'E' => CATALOG.parameter(self.subject?)?.hold_off(self.field("value")?.number),
+            b'E' => CATALOG.parameter(self.subject?)?.hold_off(self.key_field(Key::Value)?.number),
             _ => command.hold_off,
         };
         seconds.filter(|_| self.failure().is_none())
@@ -211,12 +208,11 @@ impl Message {
     fn fault(&self) -> Option<Finding> {
         let defect = self.subject.and_then(|opcode| CATALOG.parameter(opcode)?.fault);
         let field = match (self.protocol, defect) {
-            (Protocol::Display, Some(defect)) => self.field("value").filter(|f| f.number == defect),
+            (Protocol::Display, Some(defect)) => {
+                self.key_field(Key::Value).filter(|f| f.number == defect)
+            }
             (_, _) if self.subject.is_some() => None,
-            _ => self
-                .field("codes")
-                .or_else(|| self.field("faults"))
-                .filter(|f| f.data().iter().any(|&code| code != 0)),
+            _ => self.key_field(Key::Faults).filter(|f| f.data().iter().any(|&code| code != 0)),
         }?;
         let what = if defect.is_some() { self.summary().to_lowercase() } else { field.shown() };
         Some(

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::catalog::{CATALOG, Labels, Part, Revelation, Template};
+use super::catalog::{CATALOG, Key, Labels, Part, Revelation, Template};
 use super::words::{capitalise, count, escaped, push_escaped, spaced_hex};
 use super::{Code, Message, Protocol, Role, Severity};
 
@@ -132,7 +132,7 @@ impl Message {
 
     /// The power state that a display's reply gives, by name.
     pub fn power_state(&self) -> Option<&'static str> {
-        let state = self.field("state").filter(|_| self.failure().is_none())?;
+        let state = self.key_field(Key::State).filter(|_| self.failure().is_none())?;
         state.scale()?.name_of(state.number)
     }
 }

@@ -9,6 +9,29 @@ use super::pairing::Open;
 use crate::capture::{Medium, Side, Time};
 use crate::protocol::{Address, Code, Finding, Message, Protocol};
 
+// Why a request came to nothing, whether by silence or by a null reply.
+const WRONG_REQUEST: &str = "the request is wrong";
+const BUSY: &str = "the display was busy";
+const OFF: &str = "the display is off";
+const WRONG_ID: &str = "this monitor never answers";
+const ALL_SILENT: &str = "nothing answers";
+const SOMETIMES: &str = "answers at other times";
+
+/// The remedy for one of these causes, which is more to the point than its code's.
+pub fn remedy(cause: &str) -> Option<&'static str> {
+    Some(match cause {
+        WRONG_REQUEST => "Mend the request; its own finding says how.",
+        BUSY => Code::DuringHoldoff.remedy(),
+        OFF => "Switch the display on first, and wait 15 s.",
+        WRONG_ID => "Check the monitor ID in the display's menu, and the daisy chain.",
+        ALL_SILENT => {
+            "Check the cable, the monitor ID, and that external control is set to this port."
+        }
+        SOMETIMES => "Send each request after the last reply, and repeat one that times out.",
+        _ => return None,
+    })
+}
+
 fn change(hold_off: HoldOff) -> &'static str {
     if hold_off.is_power { "the power change" } else { "the input change or reset" }
 }
@@ -49,12 +72,12 @@ fn obstacle(
     device: &mut Device,
     address: Option<Address>,
 ) -> Option<(&'static str, String)> {
-    let flaw = request.flaw.map(|flaw| {
-        ("the request is wrong", format!("request {} {}", request.n, flaw_in_words(flaw)))
-    });
+    let flaw = request
+        .flaw
+        .map(|flaw| (WRONG_REQUEST, format!("request {} {}", request.n, flaw_in_words(flaw))));
     let busy = request.hold_off.zip(request.time).map(|(hold_off, sent)| {
         (
-            "the display was busy",
+            BUSY,
             format!(
                 "request {} came {} after {}",
                 request.n,
@@ -71,10 +94,7 @@ fn obstacle(
             .time
             .zip(time)
             .map(|(sent, said)| format!(" {} earlier", span(sent.since(said))));
-        (
-            "the display is off",
-            format!("the display said it was {state}{}", when.unwrap_or_default()),
-        )
+        (OFF, format!("the display said it was {state}{}", when.unwrap_or_default()))
     });
     if request.flaw == Some(Code::UnknownCommand) {
         busy.or(asleep).or(flaw)
@@ -128,12 +148,26 @@ pub fn silence(
     let monitor = device.monitor(request.address);
     monitor.is_silent = true;
     let has_answered = monitor.has_answered;
-    let (cause, text) = match (obstacle(request, device, request.address), request.address.zip(device.any_that_answers())) {
+    let (cause, text) = match (
+        obstacle(request, device, request.address),
+        request.address.zip(device.any_that_answers()),
+    ) {
         (Some(obstacle), _) => obstacle,
-        _ if has_answered => ("answers at other times", "the request is right and the device has answered before, so it was busy or the request was lost".into()),
-        (_, Some((silent, other))) => ("this monitor never answers", format!("{silent} never answers on this link, {other} does; check its ID and the daisy chain")),
-        _ if request.protocol == Protocol::Display => ("nothing answers", "nothing has answered on this link; check the monitor ID, the cable, and that external control is set to this port".into()),
-        _ => ("nothing answers", "nothing has answered on this link; check the standby mode and the cable".into()),
+        _ if has_answered => {
+            (SOMETIMES, "the request is right and the device has answered before".into())
+        }
+        (_, Some((silent, other))) => {
+            (WRONG_ID, format!("{silent} never answers on this link, {other} does"))
+        }
+        _ if request.protocol == Protocol::Display => (
+            ALL_SILENT,
+            "nothing has answered on this link; check the cable, monitor ID and control port"
+                .into(),
+        ),
+        _ => (
+            ALL_SILENT,
+            "nothing has answered on this link; check the standby mode and the cable".into(),
+        ),
     };
     (summary, Finding::new(Code::NoReply, format!("no reply; {text}")).because(cause))
 }

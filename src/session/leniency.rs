@@ -1,7 +1,7 @@
 //! Turns a frame's faults into notes where the capture or the logger, not the sender, explains them.
 
 use crate::protocol::display::{CR, ETX};
-use crate::protocol::{Code, Finding, Message};
+use crate::protocol::{Code, Finding, Message, Severity};
 
 fn explained(finding: Finding, cause: &'static str, why: &str) -> Finding {
     let fact = finding.message.split([';', ',']).next().unwrap_or_default();
@@ -27,7 +27,7 @@ pub fn at_edge(message: &mut Message) {
         });
     }
     if message.fix().is_some()
-        && message.findings().iter().all(|finding| finding.severity == crate::Severity::Note)
+        && message.findings().iter().all(|finding| finding.severity == Severity::Note)
     {
         message.diagnosis_mut().fix = None;
     }

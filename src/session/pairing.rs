@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::device::HoldOff;
 use crate::capture::Time;
-use crate::protocol::catalog::Command;
+use crate::protocol::catalog::{Command, Key};
 use crate::protocol::{Address, Code, Message, Protocol, Severity};
 
 #[derive(Clone, Debug)]
@@ -41,7 +41,7 @@ fn echo(message: &Message) -> Option<u16> {
             message.projector_code().map(u16::from_be_bytes)
         }
         Some(command) if command.message_type == b'E' => {
-            message.field("value").map(|value| value.number as u16)
+            message.key_field(Key::Value).map(|value| value.number as u16)
         }
         _ => None,
     }

@@ -33,8 +33,6 @@ impl Kind {
 }
 
 /// One frame, run of noise or event. It never changes: what is learned later is a new record.
-///
-/// It serializes to the JSON object that `necsniff --format jsonl` prints, with all its fields.
 #[derive(Clone, Debug)]
 pub struct Record {
     pub(crate) n: u64,

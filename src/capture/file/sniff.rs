@@ -1,6 +1,6 @@
 //! Tells the kind of an input from its first bytes, unwrapping gzip and UTF-16 on the way.
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
@@ -55,16 +55,22 @@ pub fn sniff(mut stream: Stream) -> Result<(Kind, Stream), String> {
         if wrappings < MAX_WRAPPINGS && (is_gzip || utf16.is_some()) {
             stream = match is_gzip {
                 true => Stream::new(MultiGzDecoder::new(stream)),
-                false => Stream::new(
-                    DecodeReaderBytesBuilder::new().encoding(utf16).strip_bom(true).build(stream),
-                ),
+                false => transcoded(stream, utf16),
             };
             (wrappings, judged) = (wrappings + 1, 0);
         } else if let Some(kind) = judge(head, is_whole)? {
-            if kind != Kind::Dump && head.starts_with(UTF8_BOM) {
-                stream.consume(UTF8_BOM.len());
-            }
-            return Ok((kind, stream));
+            // A Windows shell may have saved an export in its own code page.
+            let is_legacy = kind == Kind::Export
+                && str::from_utf8(head).is_err_and(|error| error.error_len().is_some());
+            stream.consume(match kind {
+                Kind::Export => export_start(head).unwrap_or(0),
+                Kind::Log if head.starts_with(UTF8_BOM) => UTF8_BOM.len(),
+                _ => 0,
+            });
+            return Ok((
+                kind,
+                if is_legacy { transcoded(stream, Some(WINDOWS_1252)) } else { stream },
+            ));
         }
     }
 }
@@ -78,7 +84,7 @@ fn judge(head: &[u8], is_whole: bool) -> Result<Option<Kind>, String> {
         | [0xA1, 0xB2, 0x3C, 0x4D, ..]
         | [0x34, 0xCD, 0xB2, 0xA1, ..] => Kind::Pcap,
         [0x0A, 0x0D, 0x0D, 0x0A, ..] => Kind::Pcapng,
-        _ if is_export(head) => Kind::Export,
+        _ if export_start(head).is_some() => Kind::Export,
         _ if has_raw_frame(head) && foreign_format(head).is_none() => Kind::Dump,
         _ if is_text(head) && (head.len() >= HORIZON || Log::has_frames(head)) => Kind::Log,
         _ if !is_whole && head.len() < HORIZON => return Ok(None),
@@ -93,13 +99,23 @@ fn judge(head: &[u8], is_whole: bool) -> Result<Option<Kind>, String> {
     Ok(Some(kind))
 }
 
-fn is_export(head: &[u8]) -> bool {
-    let text = head.strip_prefix(UTF8_BOM).unwrap_or(head).trim_ascii_start();
-    let has_key =
-        |key: &str| memchr::memmem::find(&text[..text.len().min(8192)], key.as_bytes()).is_some();
-    let object = text.strip_prefix(b"[").map_or(text, <[u8]>::trim_ascii_start);
-    object.trim_ascii_end() == b"]"
-        || object.starts_with(b"{") && ["\"n\"", "\"kind\"", "\"summary\""].into_iter().all(has_key)
+fn transcoded(stream: Stream, encoding: Option<&'static Encoding>) -> Stream {
+    Stream::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(stream))
+}
+
+/// Where the JSON of an export begins, which may be under a title or a code fence.
+fn export_start(head: &[u8]) -> Option<usize> {
+    let head = &head[..head.len().min(8192)];
+    let has_key = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
+    let first = if head.starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 };
+    let mut line_starts = [first].into_iter().chain(memchr::memchr_iter(b'\n', head).take(4));
+    line_starts.find(|&start| {
+        let text = head[start..].trim_ascii();
+        let object = text.strip_prefix(b"[").map_or(text, <[u8]>::trim_ascii_start);
+        text == b"[]" && start == first
+            || object.starts_with(b"{")
+                && ["\"n\"", "\"kind\"", "\"summary\""].into_iter().all(has_key)
+    })
 }
 
 fn has_raw_frame(head: &[u8]) -> bool {

@@ -180,6 +180,16 @@ impl Literal {
     }
 }
 
+/// The fields that the rules look at in every frame, so that they are not searched for by name.
+#[derive(Clone, Copy, Debug)]
+pub enum Key {
+    Status,
+    Subject,
+    Value,
+    State,
+    Faults,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     source: &'static str,
@@ -188,6 +198,7 @@ pub struct Layout {
     /// The size of a whole body, not counting a last field that runs to the end.
     pub size: usize,
     early_ends: Vec<usize>,
+    keys: [Option<u8>; 5],
 }
 
 impl Layout {
@@ -207,10 +218,26 @@ impl Layout {
             } else {
                 let field = FieldSpec::parse(word, offset, encoding, scales)?;
                 layout.size += field.width.unwrap_or(0);
+                let key = match field.name {
+                    _ if field.is_status => Some(Key::Status),
+                    _ if field.is_subject => Some(Key::Subject),
+                    "value" => Some(Key::Value),
+                    "state" => Some(Key::State),
+                    "codes" | "faults" => Some(Key::Faults),
+                    _ => None,
+                };
+                if let Some(key) = key {
+                    layout.keys[key as usize] = u8::try_from(layout.fields.len()).ok();
+                }
                 layout.fields.push(field);
             }
         }
         Some(layout)
+    }
+
+    #[inline]
+    pub fn index_of(&self, key: Key) -> Option<usize> {
+        self.keys[key as usize].map(usize::from)
     }
 
     /// How many literal bytes identify `body` as this layout, if all of them are there.
@@ -233,10 +260,10 @@ impl Layout {
     /// Whether a body of `len` bytes is whole.
     pub fn fits(&self, len: usize) -> bool {
         let last =
-            self.fields.last().filter(|last| last.offset + last.width.unwrap_or(0) == self.size);
+            || self.fields.last().filter(|last| last.offset + last.width.unwrap_or(0) == self.size);
         len == self.size
             || self.early_ends.contains(&len)
-            || last.is_some_and(|last| {
+            || last().is_some_and(|last| {
                 let whole_bytes = matches!(last.shape, Shape::Text | Shape::Name)
                     || len.is_multiple_of(last.encoding.unit());
                 last.may_be_short()

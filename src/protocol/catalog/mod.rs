@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 pub use self::command::{Command, Form, Revelation};
-pub use self::layout::{Allowed, Encoding, FieldSpec, Labels, Layout, Shape};
+pub use self::layout::{Allowed, Encoding, FieldSpec, Key, Labels, Layout, Shape};
 pub use self::parameter::Parameter;
 pub use self::scale::Scale;
 pub use self::template::{Part, Template};

@@ -45,7 +45,7 @@ pub fn check(message: &mut Message, outline: &Outline, repair: &mut Repair) {
                     .because("body as raw bytes")
                     .at(outline.body.clone()),
             );
-            repair.body = digits.as_bytes().into();
+            repair.body = digits.into_bytes().into();
             message.command =
                 identify(repair.message_type, &repair.body).map(|(command, _)| command);
             let summary =
@@ -97,14 +97,14 @@ fn hex_len(message: &Message, body: &[u8]) -> usize {
 
 fn check_digits(message: &Message, repair: &mut Repair) {
     let (body, start) = (message.body(), message.body_range().start);
-    if body.iter().copied().all(is_right_digit) {
+    if body.iter().fold(true, |all, &digit| all & is_right_digit(digit)) {
         return;
     }
     let digits = &body[..hex_len(message, body)];
     let span = |test: fn(&u8) -> bool| -> Option<Range<usize>> {
         Some(start + digits.iter().position(test)?..start + digits.iter().rposition(test)? + 1)
     };
-    repair.body[..digits.len()].iter_mut().for_each(|digit| *digit = mended_digit(*digit));
+    repair.body.to_mut()[..digits.len()].iter_mut().for_each(|digit| *digit = mended_digit(*digit));
     if let Some(range) = span(|digit| matches!(digit, b'a'..=b'f')) {
         let found = escaped(digits);
         let text = format!("\"{found}\" has lower-case hex; send \"{}\"", found.to_uppercase());
@@ -161,8 +161,7 @@ fn check_size(message: &Message, form: &Form, repair: &mut Repair) {
                 count(len - last.offset, "digit"),
                 digits.len()
             );
-            repair.body.truncate(last.offset);
-            repair.body.extend_from_slice(digits.as_bytes());
+            repair.body = [&repair.body[..last.offset], digits.as_bytes()].concat().into();
             Finding::new(Code::BadBody, text).because("value of the wrong width")
         }
         None => Finding::new(
@@ -193,7 +192,7 @@ fn check_values(message: &Message, repair: &mut Repair) {
                 let digits = format!("{value:0width$X}", width = place.len());
                 let text =
                     format!("{}; the digits are hex, so {value} is \"{digits}\"", finding.message);
-                repair.body[place].copy_from_slice(digits.as_bytes());
+                repair.body.to_mut()[place].copy_from_slice(digits.as_bytes());
                 repair
                     .mended(Finding { message: text.into(), ..finding.because("decimal digits") });
             }

@@ -80,10 +80,9 @@ pub(super) fn explain(
             "left from another frame",
             format!("{found} fits {other}, so the address or a value was changed without it"),
         ),
-        (None, _, None) => (
-            "left from another frame",
-            "it must be computed again whenever a byte of the frame changes".into(),
-        ),
+        (None, _, None) => {
+            ("left from another frame", "it may be left from before a value was changed".into())
+        }
     };
     Finding::new(Code::BadBcc, format!("{opening}; {advice}")).because(cause)
 }

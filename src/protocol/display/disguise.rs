@@ -4,7 +4,7 @@
 use super::outline::DECIMAL_ZERO;
 use super::{CR, SOH, ZERO, decode_frame, likeness, starts_right_header};
 use crate::protocol::window::{Decided, Window};
-use crate::protocol::{Code, Finding, Likeness, Message, notation};
+use crate::protocol::{Code, Finding, Likeness, Message, Severity, notation};
 
 /// SOH and `'0'` in the usual notations.
 const SPELLED_OPENINGS: [&[u8]; 30] = [
@@ -65,7 +65,7 @@ pub fn decode(piece: &[u8]) -> Option<Message> {
     }?;
     let mut message = decode_frame(&plain)?;
     let finding = Finding::new(Code::WrongEncoding, advice).because(cause).at(0..piece.len());
-    let is_clear = message.fix().is_some() || message.severity() < Some(crate::Severity::Error);
+    let is_clear = message.fix().is_some() || message.severity() < Some(Severity::Error);
     let diagnosis = message.diagnosis_mut();
     // The ranges of the frame's own faults mean nothing in the bytes that were sent.
     diagnosis.findings.iter_mut().for_each(|finding| finding.range = None);

@@ -8,36 +8,39 @@ use super::{digit_value, mended_digit};
 use crate::protocol::catalog::{CATALOG, Entry};
 use crate::protocol::{Protocol, Role};
 
-/// The type byte and the body's first two digits, or `None` for a form that opens with a field.
-type Key = (u8, Option<[u8; 2]>);
+/// The type byte and the code that opens the body: four digits, or two and two zeros, or only
+/// zeros for a form that opens with a field.
+type Opening = (u8, [u8; 4]);
 
-static FORMS: LazyLock<FxHashMap<Key, Vec<Entry>>> = LazyLock::new(|| {
+static FORMS: LazyLock<FxHashMap<Opening, Vec<Entry>>> = LazyLock::new(|| {
     let mut forms = FxHashMap::<_, Vec<_>>::default();
     for (command, form) in CATALOG.entries(Protocol::Display) {
         let first = form.layout.literals.first().filter(|literal| literal.offset == 0);
-        let opening = first.and_then(|literal| literal.bytes.first_chunk().copied());
-        forms.entry((command.type_byte(form.role), opening)).or_default().push((command, form));
+        let code = std::array::from_fn(|at| {
+            first.and_then(|first| first.bytes.get(at).copied()).unwrap_or(0)
+        });
+        forms.entry((command.type_byte(form.role), code)).or_default().push((command, form));
     }
     forms
 });
 
-/// The form with the most codes in common with `body`; among equals, the first whose size fits.
+/// The form whose codes `body` has; among several, the first whose size fits.
 pub fn identify(message_type: u8, body: &[u8]) -> Option<Entry> {
-    let forms = |opening| FORMS.get(&(message_type, opening)).map_or(&[][..], Vec::as_slice);
+    let best = |code| {
+        let same = |found, code| found == code || mended_digit(found) == code;
+        let forms = FORMS.get(&(message_type, code))?.iter().copied();
+        let mut matching = forms.filter(|(_, form)| form.layout.evidence(body, same).is_some());
+        matching.clone().find(|(_, form)| form.layout.fits(body.len())).or_else(|| matching.next())
+    };
     if message_type >= b'C' {
-        return forms(None).first().copied();
+        return best([0; 4]);
     }
-    let opening = body.first_chunk::<2>()?.map(mended_digit);
-    let may_be_status = matches!(&opening, [b'0', _] | b"FF");
-    let candidates =
-        forms(Some(opening)).iter().chain(if may_be_status { forms(None) } else { &[] });
-    let ranked = candidates.filter_map(|&(command, form)| {
-        let evidence = form
-            .layout
-            .evidence(body, |found, code| found == code || mended_digit(found) == code)?;
-        Some(((evidence, form.layout.fits(body.len())), (command, form)))
-    });
-    ranked.rev().max_by_key(|(rank, _)| *rank).map(|(_, entry)| entry)
+    let code @ [first, second, ..]: [u8; 4] =
+        std::array::from_fn(|at| body.get(at).map_or(0, |&digit| mended_digit(digit)));
+    let may_be_status = first == b'0' || [first, second] == *b"FF";
+    best(code)
+        .or_else(|| best([first, second, 0, 0]))
+        .or_else(|| may_be_status.then(|| best([0; 4]))?)
 }
 
 /// The one type under which `body` is a whole, known request.

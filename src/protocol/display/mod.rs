@@ -24,7 +24,7 @@ pub use self::redact::MASK;
 use self::repair::Repair;
 use super::window::Window;
 use super::words::{count, escaped};
-use super::{ByteRole, Likeness, Message, Part, Protocol, noise};
+use super::{ByteRole, Likeness, Message, Part, Protocol, Severity, noise};
 
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
@@ -41,6 +41,19 @@ const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 /// The value of a hex digit, or of what people send by mistake for one.
 #[inline]
 pub fn digit_value(digit: u8) -> Option<u8> {
+    // Branches on digits are mispredicted half of the time, so the answers are worked out ahead.
+    static VALUES: [Option<u8>; 256] = {
+        let (mut values, mut digit) = ([None; 256], 0);
+        while digit < 256 {
+            values[digit] = read_digit(digit as u8);
+            digit += 1;
+        }
+        values
+    };
+    VALUES[usize::from(digit)]
+}
+
+const fn read_digit(digit: u8) -> Option<u8> {
     match digit {
         // Past '9' come the results of adding '0' to a nibble above 9.
         b'0'..=b'?' => Some(digit - b'0'),
@@ -78,7 +91,29 @@ pub fn decode(piece: &[u8]) -> Message {
 }
 
 /// Decodes bytes that at least start like a frame.
+#[inline]
 fn decode_frame(frame: &[u8]) -> Option<Message> {
+    let mut message = inspect(frame)?;
+    if let Some(fix) = message.fix() {
+        message.diagnosis_mut().fix = proven(fix.to_vec());
+    }
+    Some(message)
+}
+
+/// One fault can hide another, so a fix is offered only once it has passed inspection itself.
+fn proven(mut fix: Vec<u8>) -> Option<Vec<u8>> {
+    const ROUNDS: usize = 3;
+    for _ in 0..ROUNDS {
+        let repaired = inspect(&fix)?;
+        match repaired.fix() {
+            Some(better) => fix = better.to_vec(),
+            None => return (repaired.severity() < Some(Severity::Error)).then_some(fix),
+        }
+    }
+    None
+}
+
+fn inspect(frame: &[u8]) -> Option<Message> {
     let outline = Outline::of(frame)?;
     let header = Header::split(frame, &outline)?;
     let mut message = Message::of(frame, Protocol::Display);

@@ -127,7 +127,33 @@ impl Outline {
     /// The outline of a piece that has been cut, if it starts like a frame.
     pub fn of(piece: &[u8]) -> Option<Self> {
         let window = Window::closed(piece);
+        if let Some(outline) = Self::regular(piece) {
+            return Some(outline);
+        }
         starts_frame(window).ok()?.then(|| Self::trace(window).ok())?
+    }
+
+    /// A short cut for a frame whose envelope is right and whose body has no control character.
+    /// [`Self::trace`] would find the same.
+    #[inline]
+    pub fn regular(bytes: &[u8]) -> Option<Self> {
+        let &[SOH, ZERO, destination, source, b'A'..=b'F', high, low, STX] = bytes.first_chunk()?
+        else {
+            return None;
+        };
+        let etx = HEADER_LEN + declared_length(&[high, low])?;
+        let body = bytes.get(HEADER_LEN + 2..etx)?;
+        let is_regular = is_party(destination)
+            && is_party(source)
+            && matches!(bytes.get(etx..etx + 3)?, [ETX, _, CR])
+            && body.iter().fold(true, |all, &byte| all & (byte >= b' '));
+        is_regular.then_some(Self {
+            header: 1..HEADER_LEN + 1,
+            has_stx: true,
+            body: HEADER_LEN + 2..etx,
+            ending: Ending::Etx,
+            end: etx + 3,
+        })
     }
 
     /// Follows the frame that [`starts_frame`] has found.

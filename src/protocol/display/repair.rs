@@ -1,28 +1,28 @@
 //! Gathers a frame's faults together with the frame that the sender meant.
 
-use smallvec::SmallVec;
+use std::borrow::Cow;
 
 use super::redact::masked_len;
 use super::{MAX_BODY, ZERO, encode};
 use crate::protocol::{Finding, Message, Role};
 
-pub struct Repair {
+pub struct Repair<'a> {
     pub destination: u8,
     pub source: u8,
     pub message_type: u8,
-    pub body: SmallVec<[u8; 64]>,
+    pub body: Cow<'a, [u8]>,
     findings: Vec<Finding>,
     is_mended: bool,
     is_unclear: bool,
 }
 
-impl Repair {
-    pub fn new(body: &[u8]) -> Self {
+impl<'a> Repair<'a> {
+    pub fn new(body: &'a [u8]) -> Self {
         Self {
             destination: ZERO,
             source: ZERO,
             message_type: 0,
-            body: SmallVec::from_slice(body),
+            body: body.into(),
             findings: Vec::new(),
             is_mended: false,
             is_unclear: false,

@@ -154,6 +154,8 @@ fn slips_in_header_and_body_are_mended_where_the_intent_is_clear() {
         (frame("A0A", "00620010"), Code::BadHeader, Some(frame("A0E", "00620010"))),
         (frame("A0E", "006011"), Code::BadBody, Some(frame("A0E", "00600011"))),
         (frame("A0E", "00620100"), Code::BadValue, Some(frame("A0E", "00620064"))),
+        (frame("A0E", "006011")[..14].to_vec(), Code::Truncated, Some(frame("A0E", "00600011"))),
+        (frame("A0E", "0062")[..12].to_vec(), Code::Truncated, None),
         (frame("@0A", "01D6"), Code::BadHeader, None),
         (frame("A0E", "006200G0"), Code::BadHex, None),
         (frame("A0E", "0062"), Code::BadBody, None),

@@ -73,7 +73,7 @@ fn details(problem: &Problem, app: &App, width: u16, theme: Theme) -> Vec<Line<'
             Span::styled("What is wrong: ", theme.severity(finding.severity)),
             finding.message().into(),
         )),
-        Some((Span::styled("Remedy: ", theme.good().bold()), finding.code.remedy().into())),
+        Some((Span::styled("Remedy: ", theme.good().bold()), problem.remedy().into())),
         problem.fix().map(|fix| {
             (
                 Span::styled(

@@ -1,7 +1,4 @@
 //! Capture through Linux's packet socket, for builds without libpcap.
-//!
-//! The socket is of the datagram kind, so the kernel takes off the link header and the outer VLAN
-//! tag, and one filter serves every kind of interface.
 
 #![allow(unsafe_code)]
 
@@ -28,8 +25,6 @@ use crate::capture::net::Packet;
 
 pub const NAME: &str = "packet socket";
 const ANY: &str = "any";
-/// Packets are handed on behind a cooked header of this size, which opens with the protocol.
-const SLL2_LEN: usize = 20;
 const SNAPSHOT_LEN: usize = 256 << 10;
 
 pub fn list_interfaces() -> Result<Vec<Interface>, TapError> {
@@ -70,6 +65,7 @@ pub fn list_interfaces() -> Result<Vec<Interface>, TapError> {
 }
 
 /// The kernel filter: TCP on the ports, its IPv4 fragments, and packets with a further VLAN tag.
+/// The kernel has taken off the outer tag, and offsets count from the IP header on any interface.
 fn filter(ports: &[u16]) -> Vec<SockFilter> {
     let step = |code: u32, value: u32| SockFilter::new(code as u16, 0, 0, value);
     let about = |what: i32| step(BPF_LD | BPF_W | BPF_ABS, (libc::SKF_AD_OFF + what) as u32);
@@ -78,6 +74,7 @@ fn filter(ports: &[u16]) -> Vec<SockFilter> {
         |test: u32, value: u32, count| SockFilter::new((BPF_JMP | test) as u16, 0, count, value);
     let (accept, reject) = (|| step(BPF_RET, SNAPSHOT_LEN as u32), || step(BPF_RET, 0));
     let accept_if = |value: u32| [skip_unless(BPF_JEQ, value, 1), accept()];
+    let load = |mode: u32, offset: i32| step(mode, (libc::SKF_NET_OFF + offset) as u32);
     let tcp = libc::IPPROTO_TCP as u32;
 
     // Loopback shows each packet twice, going out and coming in.
@@ -95,18 +92,18 @@ fn filter(ports: &[u16]) -> Vec<SockFilter> {
             .flat_map(|tag| accept_if(tag as u32)),
     );
     let ipv4 = [
-        step(BPF_LD | BPF_B | BPF_ABS, 9),
+        load(BPF_LD | BPF_B | BPF_ABS, 9),
         skip_if(tcp, 1),
         reject(),
-        step(BPF_LD | BPF_H | BPF_ABS, 6),
+        load(BPF_LD | BPF_H | BPF_ABS, 6),
         skip_unless(BPF_JSET, 0x3FFF, 1),
         accept(),
-        step(BPF_LDX | BPF_B | BPF_MSH, 0),
+        load(BPF_LDX | BPF_B | BPF_MSH, 0),
     ];
     let ipv6 = [
         skip_if(libc::ETH_P_IPV6 as u32, 1),
         reject(),
-        step(BPF_LD | BPF_B | BPF_ABS, 6),
+        load(BPF_LD | BPF_B | BPF_ABS, 6),
         skip_if(tcp, 1),
         reject(),
         step(BPF_LDX | BPF_IMM, 40),
@@ -117,7 +114,7 @@ fn filter(ports: &[u16]) -> Vec<SockFilter> {
     program.extend(ipv6);
     // Both branches leave the TCP header's offset in the index register.
     for offset in [0, 2] {
-        program.push(step(BPF_LD | BPF_H | BPF_IND, offset));
+        program.push(load(BPF_LD | BPF_H | BPF_IND, offset));
         program.extend(ports.iter().flat_map(|&port| accept_if(port.into())));
     }
     program.push(reject());
@@ -136,16 +133,12 @@ impl Capture {
             ErrorKind::PermissionDenied => TapError(remedy_for_privileges()),
             _ => TapError(format!("cannot capture on {interface}: {error}")),
         })?;
-        Ok(Self {
-            socket,
-            buffer: vec![0; SLL2_LEN + SNAPSHOT_LEN],
-            control: nix::cmsg_space!(libc::timeval),
-        })
+        Ok(Self { socket, buffer: vec![0; SNAPSHOT_LEN], control: nix::cmsg_space!(libc::timeval) })
     }
 
     /// Delivers the next packet, and returns `false` if none comes soon.
     pub fn next(&mut self, deliver: impl FnOnce(Packet)) -> Result<bool, TapError> {
-        let mut room = [IoSliceMut::new(&mut self.buffer[SLL2_LEN..])];
+        let mut room = [IoSliceMut::new(&mut self.buffer)];
         let received = match recvmsg::<LinkAddr>(
             self.socket.as_raw_fd(),
             &mut room,
@@ -163,14 +156,16 @@ impl Capture {
             }
             _ => None,
         });
-        let (len, protocol) =
-            (SLL2_LEN + received.bytes, received.address.map_or(0, |address| address.protocol()));
-        // The protocol is in network byte order already.
-        self.buffer[..2].copy_from_slice(&protocol.to_ne_bytes());
+        let len = received.bytes;
+        // Tunnels and PPP have no link header.
+        let link_type = match received.address.map(|address| address.hatype()) {
+            Some(libc::ARPHRD_ETHER | libc::ARPHRD_LOOPBACK) => Linktype::ETHERNET,
+            _ => Linktype::RAW,
+        };
         let time = Some(stamp.map_or_else(Time::now, Time::from_micros));
         deliver(Packet {
             time,
-            link_type: Linktype::LINUX_SLL2,
+            link_type,
             data: &self.buffer[..len],
             original_len: len,
             event: None,
@@ -198,7 +193,7 @@ impl Capture {
 
 fn open_socket(interface: &str, ports: &[u16]) -> io::Result<Socket> {
     // Without a protocol nothing is received until `bind`, so no packet slips past the filter.
-    let socket = Socket::new(Domain::PACKET, Type::DGRAM, None)?;
+    let socket = Socket::new(Domain::PACKET, Type::RAW, None)?;
     socket.attach_filter(&filter(ports))?;
     socket.set_read_timeout(Some(HEARTBEAT))?;
     setsockopt(&socket, sockopt::ReceiveTimestamp, &true)?;

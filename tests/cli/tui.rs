@@ -1,0 +1,93 @@
+//! The real program on a real terminal.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use nix::sys::signal::{SIGHUP, SIGTERM};
+
+use crate::proxy::{ask, connect};
+use crate::support::process::necsniff;
+use crate::support::pty::Terminal;
+use crate::{FAULTS, bytes_of, listen, records, start_display, text};
+
+const SIZE: (u16, u16) = (80, 24);
+
+#[test]
+fn a_newcomer_finds_the_fault_copies_the_fix_and_exports() {
+    let folder = tempfile::tempdir().unwrap();
+    let export = folder.path().join("found.json");
+    let mut terminal = Terminal::start(necsniff().arg(FAULTS), SIZE, None);
+    terminal
+        .shows("Model is M551")
+        .press("\t")
+        .shows("Wrong check code")
+        .shows("Remedy")
+        .press("\r")
+        .shows("finding=bad_bcc")
+        .shows("Send instead");
+    terminal.press("Y").shows("Copied 01 30 41");
+    assert!(terminal.raw.windows(7).any(|bytes| bytes == b"\x1B]52;c;"));
+    terminal.press(&format!("e\x15{}\r", text(&export))).shows("Exported 1 record");
+    terminal.press("q").shows("frames, 4 errors");
+    assert_eq!(terminal.process.exit_code(), Some(0));
+    assert!(terminal.is_restored());
+    assert_eq!(records(&[text(&export)]), records(&[FAULTS, "-f", "finding=bad_bcc"]));
+}
+
+#[test]
+fn the_keyboard_works_while_the_capture_comes_on_standard_input() {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(&std::fs::read(FAULTS).unwrap()).unwrap();
+    let mut terminal = Terminal::start(necsniff().arg("-"), SIZE, Some(Stdio::from(reader)));
+    terminal
+        .shows("LIVE")
+        .shows("Closed by")
+        .press("/temperature")
+        .shows("2 shown")
+        .press("\rq")
+        .shows("frames, 4 errors");
+    assert_eq!(terminal.process.exit_code(), Some(0));
+}
+
+#[test]
+fn a_live_session_can_be_saved_afterwards() {
+    let (folder, (_, address)) = (tempfile::tempdir().unwrap(), listen());
+    let saved = folder.path().join("saved.pcapng");
+    let mut terminal = Terminal::start(
+        necsniff().args(["proxy", &start_display().to_string(), "--listen", &address.to_string()]),
+        SIZE,
+        None,
+    );
+    terminal.shows("Waiting for control traffic");
+    let controller = connect(address);
+    ask(&controller);
+    terminal.shows("Model is M551").press(" ").shows("HELD, 0 new");
+    ask(&controller);
+    terminal
+        .shows("HELD, 2 new")
+        .press(&format!("w\x15{}\r", text(&saved)))
+        .shows("Saved the session");
+    assert_eq!(bytes_of(&records(&[text(&saved)]), "request").len(), 2 * 15);
+}
+
+#[test]
+fn the_terminal_is_restored_after_a_signal() {
+    for signal in [SIGTERM, SIGHUP] {
+        let mut terminal = Terminal::start(necsniff().arg(FAULTS), SIZE, None);
+        terminal.shows("Model is M551").process.signal(signal);
+        assert!(terminal.shows("frames, 4 errors").is_restored());
+    }
+}
+
+#[test]
+fn alone_it_offers_what_is_at_hand() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(FAULTS, folder.path().join("lobby.pcapng")).unwrap();
+    let mut terminal = Terminal::start(necsniff().current_dir(&folder), SIZE, None);
+    terminal
+        .shows("What do you want to look at?")
+        .press("G")
+        .shows("lobby.pcapng")
+        .press("\r")
+        .shows("Model is M551");
+}

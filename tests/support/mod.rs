@@ -1,0 +1,6 @@
+//! What the tests of the real program, and the benchmark, have in common.
+
+pub mod display;
+pub mod process;
+#[cfg(unix)]
+pub mod pty;
