@@ -130,6 +130,19 @@ fn explain_group(group: &Entry, redact: bool) -> Vec<Explained> {
             note_filled(&mut message, at - range.start);
         }
         let (before, after) = &group.surroundings;
+        if let Some(word) =
+            after.split_whitespace().next().filter(|word| word.contains(char::is_alphanumeric))
+        {
+            message.revise(Code::Truncated, |finding| Finding {
+                message: format!(
+                    "{}; \"{}\" could not be read as a byte",
+                    finding.message,
+                    tame(word)
+                )
+                .into(),
+                ..finding
+            });
+        }
         let fix = message.fix().map(|fix| match range.len() == group.bytes.len() {
             true => tame(
                 format!("{before}{}{after}", group.style.render(fix)).replace('\t', " ").trim(),

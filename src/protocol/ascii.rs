@@ -28,10 +28,14 @@ fn is_known(line: &[u8]) -> bool {
         || command_named(word).is_some() && text.get(word.len()).is_none_or(|&next| next == b' ')
 }
 
+pub fn may_open(byte: u8) -> bool {
+    byte == b'>' || byte.is_ascii_alphabetic()
+}
+
 /// The length of the line that starts here, with its line end. Unless the link is `familiar` with
 /// this protocol, the line must open with one of its words.
 pub fn line_len(window: Window, familiar: bool) -> Decided<Option<usize>> {
-    if !window.test(0, |byte| byte == b'>' || byte.is_ascii_alphabetic())? {
+    if !window.test(0, may_open)? {
         return Ok(None);
     }
     let mut len = 1;
@@ -50,7 +54,7 @@ pub fn line_len(window: Window, familiar: bool) -> Decided<Option<usize>> {
 }
 
 pub fn is_promising(bytes: &[u8]) -> bool {
-    bytes.first().is_some_and(|&first| first == b'>' || first.is_ascii_alphabetic())
+    bytes.first().copied().is_some_and(may_open)
         && bytes.iter().copied().all(is_printable)
         && (is_known(bytes) || first_word(bytes).len() == bytes.len())
 }

@@ -98,7 +98,13 @@ impl Cutter {
         }
         let mut spelled = display::starts_spelled_frame(window, None)?;
         let mut len = 1;
-        while window.at(len)?.is_some() && len < if spelled { MAX_SPELLED } else { MAX_NOISE } {
+        while let Some(byte) = window.at(len)?
+            && len < if spelled { MAX_SPELLED } else { MAX_NOISE }
+        {
+            if !display::may_open(byte) && !(self.hears_neighbours() && may_open_neighbour(byte)) {
+                len += 1;
+                continue;
+            }
             let (rest, before) = (window.skip(len), window.at(len - 1)?);
             if display::starts_frame(rest)? || self.starts_neighbour(rest, before)? {
                 break;
@@ -120,6 +126,10 @@ impl Cutter {
             && (projector::starts_sound_frame(window)?
                 || !after_text && ascii::line_len(window, false)?.is_some()))
     }
+}
+
+fn may_open_neighbour(byte: u8) -> bool {
+    projector::is_class(byte) || ascii::may_open(byte)
 }
 
 /// Cuts and decodes bytes after which nothing comes.
@@ -148,6 +158,7 @@ pub enum Likeness {
 pub fn likeness(bytes: &[u8]) -> Likeness {
     match bytes {
         [display::SOH, second, ..] if *second != projector::FREEZE => display::likeness(bytes),
+        [b'0', ..] => display::likeness(bytes),
         _ => projector::likeness(bytes).max(ascii::likeness(bytes)),
     }
 }

@@ -87,7 +87,7 @@ codes! {
         "Use A-F. Some displays accept a-f only in some states."
     BadValue "bad_value" Warning "Value out of range"
         "Send a value that the command allows, written in hex."
-    DuringHoldoff "during_holdoff" Warning "Sent while the display was busy"
+    DuringHoldoff "during_holdoff" Warning "Sent too soon"
         "After the reply, wait 15 s for power and 10 s for input, auto setup or factory reset."
     OverlappingRequest "overlapping_request" Warning "Sent before the last reply"
         "Queue requests, and send each when the one before is answered or has timed out."

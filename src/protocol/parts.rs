@@ -38,7 +38,8 @@ impl Part {
     fn of_field(field: &Field) -> Self {
         let meaning = match field.value() {
             Value::Number(number) if field.has_label() && field.shown() != number.to_string() => {
-                format!("{} (0x{number:02X})", field.shown())
+                let digits = (field.range.len() * 2 / field.spec.encoding.unit()).max(2);
+                format!("{} (0x{number:0digits$X})", field.shown())
             }
             _ => field.shown(),
         };

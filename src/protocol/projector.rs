@@ -37,7 +37,6 @@ struct Header {
 
 impl Header {
     fn read(window: Window) -> Decided<Option<Self>> {
-        let is_class = |class| matches!(class, 0x00..=0x03 | 0x20..=0x23 | 0xA0..=0xA3);
         if !window.test(0, is_class)? || window.is(0, display::SOH)? && !window.is(1, FREEZE)? {
             return Ok(None);
         }
@@ -77,6 +76,10 @@ impl Header {
         frame.len() == self.frame_len()
             && frame.split_last().is_some_and(|(last, rest)| sum(rest) == *last)
     }
+}
+
+pub fn is_class(byte: u8) -> bool {
+    matches!(byte, 0x00..=0x03 | 0x20..=0x23 | 0xA0..=0xA3)
 }
 
 pub fn sum(bytes: &[u8]) -> u8 {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::catalog::{CATALOG, Key, Labels, Part, Revelation, Template};
+use super::catalog::{CATALOG, FieldSpec, Key, Labels, Part, Revelation, Template};
 use super::words::{capitalise, count, escaped, push_escaped, spaced_hex};
 use super::{Code, Message, Protocol, Role, Severity};
 
@@ -43,10 +43,19 @@ impl Message {
             if !self.fill(&form.failure, out) {
                 let _ = write!(out, "{title}: {}", status.shown());
             }
-        } else if !self.fill(&form.summary, out) {
+        } else if self.lacks_a_number() || !self.fill(&form.summary, out) {
             self.write_plain(title, form.summary.0.is_empty(), out);
         }
         capitalise(out);
+    }
+
+    /// Whether damage has taken a number, so that a sentence without it would mislead.
+    fn lacks_a_number(&self) -> bool {
+        let is_lacking = |(index, spec): (usize, &FieldSpec)| {
+            spec.shape.is_number() && !spec.is_filler() && self.field_at(index).is_none()
+        };
+        [Code::Truncated, Code::BadBody, Code::BadHex].into_iter().any(|code| self.has(code))
+            && self.form.is_some_and(|form| form.layout.fields.iter().enumerate().any(is_lacking))
     }
 
     /// For a form without a sentence of its own, or a frame that lacks what the sentence needs.

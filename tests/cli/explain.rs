@@ -46,6 +46,9 @@ fn several_frames_are_explained_without_the_rules_of_a_conversation() {
     assert_eq!(found.len(), 3);
     assert!(found.iter().all(|record| record["findings"].as_array().unwrap().is_empty()
         && record.get("request").is_none()));
+    assert!(
+        printed(&["explain", "01 30 41 30 41 30 36 02 3O 31"]).contains("\"3O\" could not be read")
+    );
     let (status, _, errors) = run(&["explain", "hello"]);
     assert!(status == 2 && errors.contains("01 30 41"), "{errors}");
 }

@@ -38,8 +38,7 @@ pub fn check(message: &mut Message, outline: &Outline, repair: &mut Repair) {
             repair.message_type = meant;
             entry = identify(meant, &repair.body);
         } else if let Some(digits) = as_digits(repair) {
-            let text =
-                format!("the body was sent as raw bytes; it must be the ASCII digits \"{digits}\"");
+            let text = format!("the body has raw bytes; it must be the ASCII digits \"{digits}\"");
             repair.mended(
                 Finding::new(Code::BadHex, text)
                     .because("body as raw bytes")
@@ -81,10 +80,15 @@ fn other_type(repair: &Repair) -> Option<u8> {
     type_for(&repair.body).filter(|&meant| (meant == b'A') != (repair.message_type == b'A'))
 }
 
+/// The body as it should be, if all of it or the value after its code was sent as raw bytes.
 fn as_digits(repair: &Repair) -> Option<String> {
-    let has_raw_bytes = repair.body.iter().any(|byte| !byte.is_ascii_graphic());
-    let digits = has_raw_bytes.then(|| hex::encode_upper(&repair.body))?;
-    (type_for(digits.as_bytes()) == Some(repair.message_type)).then_some(digits)
+    [0, 4, 6].into_iter().find_map(|code_len| {
+        let (code, raw) = repair.body.split_at_checked(code_len)?;
+        let digits = str::from_utf8(code).ok()?.to_owned() + &hex::encode_upper(raw);
+        let is_raw = code.iter().copied().all(is_right_digit)
+            && raw.iter().any(|byte| !byte.is_ascii_graphic());
+        (is_raw && type_for(digits.as_bytes()) == Some(repair.message_type)).then_some(digits)
+    })
 }
 
 /// How much of the body must be hex digits: all but a text at its end and what was redacted.

@@ -40,14 +40,23 @@ const SPELLED_OPENINGS: [&[u8]; 30] = [
     b"1, 48,",
 ];
 
+/// Whether a frame can start with this byte, as it is or spelled out. Most of any noise cannot.
+#[inline]
+pub fn may_open(byte: u8) -> bool {
+    matches!(byte, SOH | b'0' | b'1' | b'\\' | b'$' | b'%' | b'&' | b'[' | b'{' | b'<')
+}
+
 pub fn starts_spelled_frame(window: Window, before: Option<u8>) -> Decided<bool> {
+    let first = window.at(0)?;
     // The `1,48,` in `51,48,` opens nothing.
-    let in_number = before.is_some_and(|before| before.is_ascii_digit());
-    if window.test(0, |first| b"0\\$%&[{<".contains(&first) || first == b'1' && !in_number)? {
-        for opening in SPELLED_OPENINGS {
-            if window.starts_with(opening)? {
-                return Ok(true);
-            }
+    if first == Some(SOH)
+        || first == Some(b'1') && before.is_some_and(|before| before.is_ascii_digit())
+    {
+        return Ok(false);
+    }
+    for opening in SPELLED_OPENINGS {
+        if opening.first().copied() == first && window.starts_with(opening)? {
+            return Ok(true);
         }
     }
     Ok(false)
@@ -78,8 +87,8 @@ pub fn decode(piece: &[u8]) -> Option<Message> {
 
 fn from_text(piece: &[u8]) -> Option<Unmasked> {
     let text = piece.trim_ascii_end();
-    if text.len() < 12
-        || !text.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+    let spells_soh = text.contains(&b'1') || memchr::memmem::find(text, b"SOH").is_some();
+    if !spells_soh || !text.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
     {
         return None;
     }

@@ -17,7 +17,7 @@ mod trailer;
 
 pub use self::address::Address;
 pub use self::check::CheckCode;
-pub use self::disguise::starts_spelled_frame;
+pub use self::disguise::{may_open, starts_spelled_frame};
 use self::header::Header;
 pub use self::outline::{Outline, is_promising, starts_frame, starts_right_header};
 pub use self::redact::MASK;

@@ -43,13 +43,13 @@ const fn string(prefix: &'static str, digits: Digits, suffix: &'static str) -> N
 }
 
 /// Among equally good readings the first wins, so bare numbers are hex before they are decimal.
-static NOTATIONS: [Notation; 30] = [
+static NOTATIONS: [Notation; 31] = [
     list("", Digits::Hex, ""),
     list("", Digits::Decimal, ""),
     list("0x", Digits::Hex, ""),
     list("&H", Digits::Hex, ""),
     list("", Digits::Hex, "h"),
-    list("$", Digits::HexPair, ""),
+    list("$", Digits::Hex, ""),
     list("%", Digits::HexPair, ""),
     list("\\x", Digits::HexPair, ""),
     list("[", Digits::HexPair, "]"),
@@ -64,6 +64,7 @@ static NOTATIONS: [Notation; 30] = [
     list("Chr(&H", Digits::Hex, ")"),
     list("#", Digits::Decimal, ""),
     string("\\x", Digits::HexPair, ""),
+    string("\\\\x", Digits::HexPair, ""),
     string("\\u00", Digits::HexPair, ""),
     string("\\", Digits::PaddedDecimal, ""),
     string("\\", Digits::Octal, ""),

@@ -25,6 +25,10 @@ const SHORT_ESCAPES: [(u8, u8); 13] = [
     (b'/', b'/'),
 ];
 
+const DECIMAL: Notation = super::list("", Digits::Decimal, "");
+/// Java needs it before any byte above 7F.
+const CAST: &[u8] = b"(byte)";
+
 fn is_separator(byte: u8) -> bool {
     b" \t,;:-+&_|.".contains(&byte)
 }
@@ -56,6 +60,17 @@ fn number(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     (len >= least && is_closed).then_some((value, text.len() - rest.len()))
 }
 
+/// A plain number among marked ones, as code allows it: `$03,$74,13`.
+fn decimal_among(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
+    let is_code = !notation.is_string && ["$", "0x", "&H"].contains(&notation.prefix);
+    let (value, len) = number(&DECIMAL, text).filter(|_| is_code)?;
+    text[len..]
+        .trim_ascii_start()
+        .first()
+        .is_none_or(|next| b",\"}])".contains(next))
+        .then_some((value, len))
+}
+
 /// `<SOH>`, `[CR]`, or a bare `STX` in a list.
 fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     let open = usize::from(b"<[{(".contains(text.first()?));
@@ -66,14 +81,9 @@ fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     } else {
         !notation.is_string && BARE_NAMES.contains(&word)
     };
-    let value = match word.to_ascii_uppercase().as_str() {
-        _ if !is_framed => None,
-        "DEL" => Some(0x7F),
-        "TAB" => Some(b'\t'),
-        "SP" => Some(b' '),
-        word => CONTROL_NAMES.iter().position(|name| *name == word).map(|value| value as u8),
-    };
-    Some((value?, len + 2 * open))
+    let others = [("DEL", 0x7F), ("TAB", b'\t'), ("SP", b' ')];
+    let mut names = CONTROL_NAMES.into_iter().zip(0..).chain(others).take_while(|_| is_framed);
+    Some((names.find(|(name, _)| name.eq_ignore_ascii_case(word))?.1, len + 2 * open))
 }
 
 pub struct Scanner<'a> {
@@ -91,22 +101,25 @@ impl<'a> Scanner<'a> {
     /// The first place at or after `from` where a run could start.
     pub fn next_start(notation: &Notation, text: &str, from: usize) -> Option<usize> {
         let bytes = text.as_bytes();
-        if !notation.prefix.is_empty()
-            && !bytes.get(from..)?.contains(&notation.prefix.as_bytes()[0])
-            && notation.prefix != "Chr("
-        {
+        let sign = notation.prefix.bytes().find(|byte| !byte.is_ascii_alphabetic());
+        if sign.is_some_and(|sign| !bytes.get(from..).unwrap_or_default().contains(&sign)) {
             return None;
         }
         (from..bytes.len()).filter(|&at| text.is_char_boundary(at)).find(|&at| {
             let before = at.checked_sub(1).map(|before| bytes[before]);
             let in_word = before.is_some_and(|before| before.is_ascii_alphanumeric())
-                && bytes[at].is_ascii_alphanumeric();
-            // A projector's reply opens with a printable byte.
+                && bytes[at].is_ascii_alphanumeric()
+                && !(notation.prefix.is_empty() && bytes[..at].ends_with(b"0x"));
+            // A projector's reply opens with a printable byte, and so does a frame that lacks SOH.
             let opens_string = notation.is_string
-                && matches!((before, bytes[at]), (Some(b'\'' | b'"'), b' '..=b'#'));
+                && matches!(
+                    (before, bytes[at]),
+                    (Some(b'\'' | b'"'), b' '..=b'#' | b'0') | (None, b'0')
+                );
             !in_word
                 && (opens_string
                     || number(notation, &bytes[at..])
+                        .or_else(|| decimal_among(notation, &bytes[at..]))
                         .or_else(|| name(notation, &bytes[at..]))
                         .is_some())
         })
@@ -172,6 +185,9 @@ impl<'a> Scanner<'a> {
                 before_word = (self.run.bytes.len(), self.at);
             }
             self.at += len;
+            if let Some(number) = self.rest().strip_prefix(CAST) {
+                self.at = self.text.len() - number.trim_ascii_start().len();
+            }
             if self.is_past_the_end(gap) {
                 self.run.has_text_column = self.is_text_column();
                 return;
@@ -225,6 +241,8 @@ impl<'a> Scanner<'a> {
             let digits = &rest[self.notation.prefix.len()..len - self.notation.suffix.len()];
             self.run.is_odd |= self.notation.digits == Digits::Hex && digits.len() == 1;
             self.run.style.is_lower |= digits.iter().any(u8::is_ascii_lowercase);
+            self.push(value, len);
+        } else if let Some((value, len)) = decimal_among(self.notation, rest) {
             self.push(value, len);
         } else if let Some((value, len)) = name(self.notation, rest) {
             self.run.style.has_names |= rest[0].is_ascii_alphabetic() || self.notation.is_string;

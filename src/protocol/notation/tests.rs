@@ -59,9 +59,16 @@ fn other_spellings_give_the_same_bytes() {
         r#""\x01" + "0A0A06" + "\x02" "01D6\x03t\r""#,
         "013041304130360230314436 03 XX 0D",
         "['01', '30', '41', '30', '41', '30', '36', '02', '30', '31', '44', '36', '03', '74', '0d']",
+        "send_string dvTV,\"1,'0A0A06',$2,'01D6',3,$74,13\"",
+        "{ 1, 0x30, 0x41, 0x30, 0x41, 0x30, 0x36, 2, 0x30, 0x31, 0x44, 0x36, 3, (byte) 0x74, 13 }",
+        "0x01304130413036023031443603740d",
+        r"\\x010A0A06\\x0201D6\\x03t\\x0D",
         "string.char(1,48,65,48,65,48,54,2,48,49,68,54,3,116,13)",
     ] {
         assert_eq!(find(&tidy(text)).map(|run| run.bytes), Some(frame("A0A", "01D6")), "{text}");
+    }
+    for without_soh in ["30 41 30 41 30 36 02 30 31 44 36 03 74 0D", r"0A0A06\x0201D6\x03t\r"] {
+        assert_eq!(find(without_soh).unwrap().bytes, frame("A0A", "01D6")[1..]);
     }
     assert_eq!(find("02 00 00 00 00 CKS").unwrap().bytes, [2, 0, 0, 0, 0, 2]);
     assert_eq!(find(r#"b'"\x00\x01@\x00c'"#).unwrap().bytes, b"\"\x00\x01@\x00c");

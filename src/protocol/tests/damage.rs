@@ -156,6 +156,7 @@ fn slips_in_header_and_body_are_mended_where_the_intent_is_clear() {
         (frame("A0E", "00620100"), Code::BadValue, Some(frame("A0E", "00620064"))),
         (frame("A0E", "006011")[..14].to_vec(), Code::Truncated, Some(frame("A0E", "00600011"))),
         (frame("A0E", "0062")[..12].to_vec(), Code::Truncated, None),
+        (frame("A0E", "0062\x00\x32"), Code::BadHex, Some(frame("A0E", "00620032"))),
         (frame("@0A", "01D6"), Code::BadHeader, None),
         (frame("A0E", "006200G0"), Code::BadHex, None),
         (frame("A0E", "0062"), Code::BadBody, None),
@@ -170,6 +171,11 @@ fn slips_in_header_and_body_are_mended_where_the_intent_is_clear() {
         );
         assert_eq!(message.role, Some(Role::Request));
     }
+}
+
+#[test]
+fn a_set_that_has_lost_its_value_is_not_called_an_action() {
+    assert_eq!(only(&frame("A0E", "0062")).summary(), "Set a parameter");
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn causes_rank_before_their_symptoms() {
         [
             "Wrong check code: SOH counted in",
             "No reply: the request is wrong",
-            "Sent while the display was busy: after an input change or reset"
+            "Sent too soon: after an input change or reset"
         ]
     );
 }

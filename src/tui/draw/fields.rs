@@ -90,6 +90,9 @@ fn lines_of(node: &Node, name_width: usize, width: u16, theme: Theme) -> Vec<Lin
             text,
             width,
         ),
-        NodeKind::Fact => vec![Line::styled(format!("   {name} {text}"), theme.faint())],
+        NodeKind::Fact => wrapped(format!("   {name} ").into(), text, width)
+            .into_iter()
+            .map(|line| line.style(theme.faint()))
+            .collect(),
     }
 }

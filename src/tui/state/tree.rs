@@ -79,6 +79,7 @@ impl Tree {
             }));
         }
         let facts = [
+            ("says", Some(record.summary())),
             ("link", Some(record.link().to_owned())),
             ("line", record.line.map(|line| line.to_string())),
         ];

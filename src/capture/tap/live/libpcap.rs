@@ -8,9 +8,9 @@ use crate::capture::Time;
 use crate::capture::net::{self, Packet};
 
 pub const NAME: &str = "libpcap";
-/// In immediate mode each packet takes a slot of this size in the kernel's buffer. This holds a
-/// jumbo frame and leaves thousands of slots; a larger burst in one segment is reported as a gap.
-const SNAPSHOT_LEN: i32 = 16_000;
+/// In immediate mode each packet takes a slot of this size in the kernel's buffer. With its
+/// header it just fits 64 KiB; any more would double the slot.
+const SNAPSHOT_LEN: i32 = 65_400;
 
 pub fn list_interfaces() -> Result<Vec<Interface>, TapError> {
     require_library()?;

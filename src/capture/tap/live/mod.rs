@@ -16,7 +16,7 @@ use crate::capture::{Chunk, Sink, Time};
 use crate::protocol::PORT;
 
 /// Room in the kernel for bursts.
-const KERNEL_BUFFER: usize = 64 << 20;
+const KERNEL_BUFFER: usize = 128 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct Interface {

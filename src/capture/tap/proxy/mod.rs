@@ -88,7 +88,7 @@ pub fn start(display: SocketAddr, listen: SocketAddr, allow: Vec<IpAddr>) -> Res
         name: format!("proxy {listen} > {display}"),
         ready: format!("listening on {listen} and forwarding to {display}; {access}"),
         advice: format!(
-            "Point the controller at this computer, port {}, and let that port through the firewall; {access}.",
+            "Point the controller at this computer, port {}, and let that port through the firewall.",
             listen.port()
         ),
         forwards: true,

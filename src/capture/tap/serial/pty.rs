@@ -15,7 +15,7 @@ use super::{Feed, Route};
 use crate::capture::tap::HEARTBEAT;
 
 /// A pty that nobody has open cannot be waited on, so it is looked at this often.
-const VACANCY_CHECK: Duration = Duration::from_millis(10);
+const VACANCY_CHECK: Duration = Duration::from_millis(25);
 
 pub struct Pty {
     master: File,
