@@ -1,10 +1,13 @@
 //! Takes over the terminal, and gives it back: on a quit, an error or a panic.
 
 use std::io::{self, BufWriter, Stdout};
-use std::sync::Once;
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Once};
 use std::time::Duration;
+use std::{iter, thread};
 
+use crossbeam_channel::Receiver;
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{
     self, DisableMouseCapture, EnableMouseCapture, Event, KeyEventKind, MouseEventKind,
@@ -18,7 +21,28 @@ use ratatui::{Frame, Terminal};
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
-pub struct Screen(Terminal<CrosstermBackend<BufWriter<Stdout>>>);
+/// Keys are read on a thread of their own. Once the terminal has hung up, crossterm's read never
+/// returns, and the loop must still get to see the signal and end.
+static EVENTS: LazyLock<Receiver<io::Result<Event>>> = LazyLock::new(|| {
+    let is_idle = |event: &io::Result<Event>| match event {
+        Ok(Event::Key(key)) => key.kind == KeyEventKind::Release,
+        Ok(Event::Mouse(mouse)) => {
+            matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Drag(_))
+        }
+        _ => false,
+    };
+    let (sender, receiver) = crossbeam_channel::bounded(256);
+    thread::spawn(move || {
+        iter::repeat_with(event::read)
+            .filter(|event| !is_idle(event))
+            .try_for_each(|event| sender.send(event))
+    });
+    receiver
+});
+
+/// The terminal is never dropped: `restore` does that work, and ratatui's own clean-up panics when
+/// the terminal has hung up.
+pub struct Screen(ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>);
 
 fn restore() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
@@ -38,10 +62,8 @@ impl Screen {
                 report(panic);
             }));
         });
-        let screen = Self(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
-            64 << 10,
-            io::stdout(),
-        )))?);
+        let backend = CrosstermBackend::new(BufWriter::with_capacity(64 << 10, io::stdout()));
+        let screen = Self(ManuallyDrop::new(Terminal::new(backend)?));
         IS_TAKEN.store(true, Ordering::SeqCst);
         enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
@@ -56,25 +78,8 @@ impl Screen {
     }
 
     /// The next event that means something, if one comes in time.
-    pub fn event(&mut self, patience: Duration) -> io::Result<Option<Event>> {
-        // The reader used on macOS does not look at all when given no time.
-        let patience = if cfg!(target_os = "macos") {
-            patience.max(Duration::from_micros(100))
-        } else {
-            patience
-        };
-        while event::poll(patience)? {
-            match event::read()? {
-                Event::Key(key) if key.kind == KeyEventKind::Release => {}
-                Event::Mouse(mouse)
-                    if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Drag(_)) =>
-                {
-                    return Ok(None);
-                }
-                event => return Ok(Some(event)),
-            }
-        }
-        Ok(None)
+    pub fn event(&self, patience: Duration) -> io::Result<Option<Event>> {
+        EVENTS.recv_timeout(patience).ok().transpose()
     }
 
     /// Through OSC 52, which reaches the clipboard also over ssh.

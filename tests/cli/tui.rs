@@ -80,6 +80,15 @@ fn the_terminal_is_restored_after_a_signal() {
 }
 
 #[test]
+fn it_ends_when_its_terminal_is_closed() {
+    let mut terminal = Terminal::start(necsniff().arg(FAULTS), SIZE, None);
+    terminal.shows("Model is M551").press("\x0C2").shows("Remedy");
+    let Terminal { pty, mut process, .. } = terminal;
+    drop(pty);
+    assert!(matches!(process.exit_code(), Some(0 | 2)));
+}
+
+#[test]
 fn alone_it_offers_what_is_at_hand() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::copy(FAULTS, folder.path().join("lobby.pcapng")).unwrap();

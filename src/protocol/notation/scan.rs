@@ -71,6 +71,12 @@ fn decimal_among(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
         .then_some((value, len))
 }
 
+/// Whether a whole frame stands behind one `0x`, as some databases and debuggers print it.
+fn is_solid_after_0x(text: &[u8], at: usize) -> bool {
+    text[..at].ends_with(b"0x")
+        && text.get(at..at + 12).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit))
+}
+
 /// `<SOH>`, `[CR]`, or a bare `STX` in a list.
 fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     let open = usize::from(b"<[{(".contains(text.first()?));
@@ -109,7 +115,7 @@ impl<'a> Scanner<'a> {
             let before = at.checked_sub(1).map(|before| bytes[before]);
             let in_word = before.is_some_and(|before| before.is_ascii_alphanumeric())
                 && bytes[at].is_ascii_alphanumeric()
-                && !(notation.prefix.is_empty() && bytes[..at].ends_with(b"0x"));
+                && !is_solid_after_0x(bytes, at);
             // A projector's reply opens with a printable byte, and so does a frame that lacks SOH.
             let opens_string = notation.is_string
                 && matches!(
