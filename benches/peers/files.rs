@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::measure::{NECSNIFF, medians};
+use crate::measure::{NECSNIFF, medians, start_to_exit_ms};
 use crate::traffic;
 
 pub fn run(folder: &Path) {
@@ -61,11 +61,7 @@ pub fn run(folder: &Path) {
         println!("  {name:6} {one}  {ten}  {:.1} times the time", ten.seconds / one.seconds);
     }
 
-    let [nothing, explain] =
-        medians(51, [&["true"], &[NECSNIFF, "explain", r"\x010A0A06\x0201d6\x03T\r"]]);
-    println!(
-        "explain, start to exit: {:.1} ms, beside {:.1} ms for `true`",
-        explain.seconds * 1000.0,
-        nothing.seconds * 1000.0
-    );
+    let explain = start_to_exit_ms(&[NECSNIFF, "explain", r"\x010A0A06\x0201d6\x03T\r"]);
+    let nothing = start_to_exit_ms(&["true"]);
+    println!("explain, start to exit: {explain:.1} ms, beside {nothing:.1} ms for `true`");
 }

@@ -56,6 +56,17 @@ pub fn medians<const N: usize>(runs: usize, commands: [&[&str]; N]) -> [Cost; N]
     })
 }
 
+/// The median for a command so short that the wrappers of [`cost_of`] would outweigh it.
+pub fn start_to_exit_ms(command: &[&str]) -> f64 {
+    let mut times = [(); 101].map(|()| {
+        let began = Instant::now();
+        let status = Command::new(command[0]).args(&command[1..]).stdout(Stdio::null()).status();
+        assert!(status.unwrap().success(), "{command:?}");
+        began.elapsed()
+    });
+    percentile(&mut times, 50)
+}
+
 pub fn peak_mib(pid: u32) -> f64 {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
     let kib =
