@@ -101,7 +101,7 @@ impl Cutter {
         while let Some(byte) = window.at(len)?
             && len < if spelled { MAX_SPELLED } else { MAX_NOISE }
         {
-            if !display::may_open(byte) && !(self.hears_neighbours() && may_open_neighbour(byte)) {
+            if !(display::may_open(byte) || self.hears_neighbours() && may_open_neighbour(byte)) {
                 len += 1;
                 continue;
             }

@@ -1,6 +1,7 @@
 //! Tests of the real program, as its users run it.
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests, helper functions included")]
+#![cfg_attr(not(unix), allow(dead_code, reason = "the taps' tests need signals and ptys"))]
 
 #[path = "../support/mod.rs"]
 mod support;
