@@ -74,8 +74,11 @@ fn body(command: &Command, form: &Form, values: &[&str]) -> Built<Vec<u8>> {
     let usage = || {
         let names: Vec<_> =
             inputs(form).map(|field| field.name).filter(|name| *name != "spare").collect();
-        let takes = if names.is_empty() { "no values".into() } else { names.join(" ") };
-        fail(format!("{} takes {takes}", command.name))
+        let (name, takes) = (command.name, names.join(" "));
+        fail(match names[..] {
+            [] => format!("{name} takes no values"),
+            _ => format!("{name} takes {takes}; `necsniff list commands {name}` shows the values"),
+        })
     };
     let mut values = values.iter().copied();
     let mut parameter = None;

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 pub use self::render::{Dialect, Style};
 use self::scan::Scanner;
+use super::display::CR;
 use super::{Likeness, likeness};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,9 +120,11 @@ impl Run {
         self
     }
 
-    fn rank(&self) -> (Likeness, usize, bool) {
+    fn rank(&self) -> (Likeness, usize, bool, bool) {
         let read = if self.style.notation.is_string { self.spelled } else { self.bytes.len() };
-        (self.likeness, read.saturating_sub(self.frame_start), !self.is_odd)
+        // Between octal and decimal escapes, the CR may be the only difference.
+        let is_closed = self.bytes.contains(&CR);
+        (self.likeness, read.saturating_sub(self.frame_start), !self.is_odd, is_closed)
     }
 
     /// Drops what precedes the first frame, such as a line number that looks like a byte.

@@ -9,6 +9,9 @@ const PLACEHOLDERS: [&str; 9] =
     ["checksum", "check code", "check", "BCC", "CKS", "CHK", "CS", "XX", "??"];
 /// Names that cannot be mistaken for words or hex when they stand in a list without brackets.
 const BARE_NAMES: [&str; 6] = ["SOH", "STX", "ETX", "NUL", "CR", "LF"];
+/// Visual Basic's names for line ends.
+const BASIC_NAMES: [(&str, &[u8]); 4] =
+    [("vbCrLf", b"\r\n"), ("vbNewLine", b"\r\n"), ("vbCr", b"\r"), ("vbLf", b"\n")];
 const SHORT_ESCAPES: [(u8, u8); 13] = [
     (b'r', CR),
     (b'n', b'\n'),
@@ -90,6 +93,10 @@ fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     let others = [("DEL", 0x7F), ("TAB", b'\t'), ("SP", b' ')];
     let mut names = CONTROL_NAMES.into_iter().zip(0..).chain(others).take_while(|_| is_framed);
     Some((names.find(|(name, _)| name.eq_ignore_ascii_case(word))?.1, len + 2 * open))
+}
+
+fn basic_name(notation: &Notation, text: &[u8]) -> Option<(&'static str, &'static [u8])> {
+    BASIC_NAMES.into_iter().find(|(word, _)| !notation.is_string && strip(text, word).is_some())
 }
 
 pub struct Scanner<'a> {
@@ -253,6 +260,9 @@ impl<'a> Scanner<'a> {
         } else if let Some((value, len)) = name(self.notation, rest) {
             self.run.style.has_names |= rest[0].is_ascii_alphabetic() || self.notation.is_string;
             self.push(value, len);
+        } else if let Some((word, [first, more @ ..])) = basic_name(self.notation, rest) {
+            self.push(*first, word.len());
+            more.iter().for_each(|&byte| self.push(byte, 0));
         } else {
             return false;
         }

@@ -63,6 +63,9 @@ fn other_spellings_give_the_same_bytes() {
         "{ 1, 0x30, 0x41, 0x30, 0x41, 0x30, 0x36, 2, 0x30, 0x31, 0x44, 0x36, 3, (byte) 0x74, 13 }",
         "0x01304130413036023031443603740d",
         r"\\x010A0A06\\x0201D6\\x03t\\x0D",
+        r#"Chr(1) & "0A0A06" & Chr(2) & "01D6" & Chr(3) & "t" & vbCr"#,
+        r"\0010A0A06\00201D6\003t\015",
+        r"\0010A0A06\00201D6\003t\013",
         "string.char(1,48,65,48,65,48,54,2,48,49,68,54,3,116,13)",
     ] {
         assert_eq!(find(&tidy(text)).map(|run| run.bytes), Some(frame("A0A", "01D6")), "{text}");
@@ -70,6 +73,8 @@ fn other_spellings_give_the_same_bytes() {
     for without_soh in ["30 41 30 41 30 36 02 30 31 44 36 03 74 0D", r"0A0A06\x0201D6\x03t\r"] {
         assert_eq!(find(without_soh).unwrap().bytes, frame("A0A", "01D6")[1..]);
     }
+    let with_line_feed = r#"Chr(1) & "0A0A06" & Chr(2) & "01D6" & Chr(3) & "t" & vbCrLf"#;
+    assert_eq!(find(with_line_feed).unwrap().bytes, [frame("A0A", "01D6"), vec![b'\n']].concat());
     assert_eq!(find("02 00 00 00 00 CKS").unwrap().bytes, [2, 0, 0, 0, 0, 2]);
     assert_eq!(find(r#"b'"\x00\x01@\x00c'"#).unwrap().bytes, b"\"\x00\x01@\x00c");
 }

@@ -100,7 +100,7 @@ fn a_mistake_gets_the_candidates_or_the_range() {
         ("power on", "ambiguous: power_status_read, power_control"),
         ("powr_control on", "nearest: power_control"),
         ("power_control standby", "state may be 1 (on) or 4 (off), not standby"),
-        ("power_control", "power_control takes state"),
+        ("power_control", "takes state; `necsniff list commands power_control` shows"),
         ("save_settings 1", "takes no values"),
         ("set_parameter volume 101", "volume may be 0 to 100"),
         ("set_parameter volume loud", "decimal or 0x number"),

@@ -78,9 +78,10 @@ impl Port {
                 serialport::ErrorKind::Io(ErrorKind::PermissionDenied) if cfg!(unix) => {
                     format!("{error}; join the group that owns the port, usually dialout")
                 }
-                serialport::ErrorKind::NoDevice => {
-                    format!("{error}; it is busy in another program, or missing")
-                }
+                serialport::ErrorKind::NoDevice => format!(
+                    "{}; it is busy in another program, or missing",
+                    error.description.trim_end_matches('.')
+                ),
                 _ => error.to_string(),
             };
             let ports: Vec<_> = list_ports().into_iter().map(|(name, _)| name).collect();
