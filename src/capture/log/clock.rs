@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use jiff::civil::{self, Date};
 use jiff::tz::{Offset, TimeZone};
 use regex::{Captures, Regex};
@@ -42,6 +43,24 @@ static DATE: LazyLock<Regex> = LazyLock::new(|| {
           (?: $ | [^0-9a-zA-Z./-] )",
     )
 });
+
+/// Seconds since 1970, as tshark, strace and scripts print them.
+static EPOCH: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"(?:^|[^0-9a-zA-Z.])(?<all>(?<seconds>[12][0-9]{9})\.(?<fraction>[0-9]{1,9}))(?:$|[^0-9a-zA-Z.])",
+    )
+});
+
+fn take_epoch(line: &mut String) -> Option<Time> {
+    let found = line.contains('.').then(|| EPOCH.captures(line))??;
+    let time = Timestamp::new(number(&found, "seconds")?, nanos(&found["fraction"])?).ok()?;
+    line.replace_range(found.name("all")?.range(), STAMP);
+    Some(time.into())
+}
+
+fn nanos(fraction: &str) -> Option<i32> {
+    format!("{fraction:0<9}").parse().ok()
+}
 
 fn number<T: std::str::FromStr>(found: &Captures, name: &str) -> Option<T> {
     found.name(name)?.as_str().parse().ok()
@@ -91,6 +110,10 @@ impl Clock {
 
     /// Takes the stamp out of the line, and returns its time.
     pub fn take_stamp(&mut self, line: &mut String) -> Option<Time> {
+        self.take_civil(line).or_else(|| take_epoch(line))
+    }
+
+    fn take_civil(&mut self, line: &mut String) -> Option<Time> {
         let found = line.contains(':').then(|| TIME.captures(line))??;
         let (time, offset) = time_of_day(&found, line)?;
         let has_seconds = found.name("second").is_some();
@@ -190,12 +213,11 @@ fn time_of_day(found: &Captures, line: &str) -> Option<(civil::Time, Option<Offs
         Some(_) => hour % 12 + 12,
         None => hour,
     };
-    let nanos = format!("{fraction:0<9}").parse().ok()?;
     let time = civil::Time::new(
         hour,
         number(found, "minute")?,
         number(found, "second").unwrap_or(0),
-        nanos,
+        nanos(fraction)?,
     )
     .ok()?;
     let offset = found.name("zone").and_then(|zone| {

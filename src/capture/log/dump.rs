@@ -56,3 +56,10 @@ pub fn take_omitted(line: &mut String) -> u64 {
     line.truncate(if count.is_some() { start } else { line.len() });
     count.unwrap_or(0)
 }
+
+/// Whether a row opens an Ethernet frame or an IPv4 packet, as in the dumps of tcpdump and tshark.
+pub fn opens_packet(row: &[u8]) -> bool {
+    const TCP: u8 = 6;
+    matches!(row, [0x45, _, _, _, _, _, _, 0, _, TCP, ..])
+        || row.get(12..15) == Some(&[0x08, 0x00, 0x45])
+}

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::clock::Clock;
 use super::dump;
-use super::speaker::Speaker;
+use super::speaker::{Labels, Speaker};
 use crate::capture::{Side, Time};
 use crate::protocol::display::SOH;
 use crate::protocol::notation::{self, Run, Style};
@@ -46,6 +46,7 @@ pub struct Lines {
     style: Option<Style>,
     /// The punctuation that preceded the last frame, and how often it had come before on that line.
     lead: (String, usize),
+    labels: Labels,
     /// For lines that give none of their own: those of the last heading or the last bytes.
     time: Option<Time>,
     speaker: Speaker,
@@ -139,6 +140,7 @@ impl Lines {
             if lead.is_empty() { 0 } else { prefix.matches(lead).count().saturating_sub(1) },
         );
         self.style = Some(run.style.clone());
+        self.labels.learn(prefix);
         Some((run, self.speaker_of(prefix)))
     }
 
@@ -188,8 +190,7 @@ impl Lines {
         let prefix = &line[..run.span.start];
         let speaker = self.speaker_of(prefix);
         let is_alone = !prefix.contains(char::is_alphanumeric);
-        let is_directed = Speaker::read(prefix).side.is_some()
-            && !prefix.trim_end().ends_with(char::is_alphanumeric);
+        let is_directed = self.labels.introduce_bytes(prefix, &code[run.span.clone()]);
         let is_bytes = if self.is_unfinished(&speaker) {
             is_alone
                 || is_directed
@@ -201,6 +202,9 @@ impl Lines {
                 && usual.is_some()
                 && run.bytes.len() >= SHORTEST_NOISE
         };
+        if is_bytes {
+            self.labels.learn(prefix);
+        }
         if is_bytes && usual.is_none() {
             self.style = Some(run.style.clone());
         }

@@ -21,6 +21,9 @@ use crate::protocol::words::tame;
 /// A longer line is read in parts of this size, as if it had been wrapped.
 const MAX_LINE: usize = 1 << 20;
 
+const WHOLE_PACKETS: &str = "this dumps whole packets, so their headers will show as false faults; \
+    open the capture itself, or convert the dump with text2pcap";
+
 pub struct Log {
     /// The link for lines that name no channel.
     unnamed: Arc<Link>,
@@ -58,6 +61,7 @@ impl Log {
         let mut lines = Lines::default();
         lines.clock.learn_date_order(&decode(stream.buffered()));
         let (mut number, mut after_cr, mut searched) = (1_u32, false, 0);
+        let mut has_packets = false;
         loop {
             let buffered = stream.buffered();
             let line_end =
@@ -72,6 +76,9 @@ impl Log {
             }
             let len = line_end.unwrap_or(buffered.len());
             for entry in lines.read(&decode(&buffered[..len])) {
+                if dump::opens_packet(&entry.bytes) && !std::mem::replace(&mut has_packets, true) {
+                    sink.remark(format!("{name}, line {number}: {WHOLE_PACKETS}"));
+                }
                 self.deliver(&entry, number, sink);
             }
             lines

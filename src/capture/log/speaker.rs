@@ -112,3 +112,30 @@ impl Speaker {
         }
     }
 }
+
+/// For each side, the words that last stood before its bytes.
+#[derive(Default)]
+pub struct Labels([String; 2]);
+
+fn letters(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|c| c.is_alphabetic())
+}
+
+impl Labels {
+    pub fn learn(&mut self, prefix: &str) {
+        if let Some(side) = Speaker::read(prefix).side {
+            self.0[side as usize] = letters(prefix).collect();
+        }
+    }
+
+    /// Whether `numbers` are bytes going one way, as in `RX: 15`, or prose, as in `sent 15`.
+    pub fn introduce_bytes(&self, prefix: &str, numbers: &str) -> bool {
+        let Some(side) = Speaker::read(prefix).side else { return false };
+        let prefix = prefix.trim_end();
+        !prefix.ends_with(char::is_alphanumeric)
+            || letters(prefix).eq(self.0[side as usize].chars())
+            || numbers.starts_with('0')
+                && numbers.len() > 1
+                && prefix.rsplit(' ').next().is_some_and(|word| Speaker::read(word).side.is_some())
+    }
+}

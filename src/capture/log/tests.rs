@@ -121,10 +121,29 @@ fn frames_run_over_lines_in_logs_and_dumps() {
         format!("bytes = {{\n  0x01, // SOH\n  0x30, 0x41, 0x30, 0x41, 0x30, 0x36,\n  0x02, 0x30, 0x31, 0x44, 0x36, 0x03, 0x74, 0x0D\n}};\n{SAVED}"),
         bytewise(|byte| format!("< 0x{byte:02x} ({})\n", byte.escape_ascii())),
         bytewise(|byte| format!("09:00:00.000 [RX] - {byte:02X}\n")),
+        bytewise(|byte| format!("09:00:00.000 received {byte:02X}\n")),
+        format!("TX 01 30 41 30 41 30 36 02\nsent 15\nTX 30 31 44 36 03 74 0D\nRX 01 30\nRX {}", &SAVED[6..]),
         format!("send(\"{POLL}\"); expect(\"{SAVED}\");"),
     ] {
         assert_eq!(all_bytes(&read(&text).unwrap()), both(), "{text}");
     }
+}
+
+#[test]
+fn tsharks_columns_give_the_payloads_and_their_times() {
+    let (poll, saved) = (POLL.replace(' ', ""), SAVED.replace(' ', ""));
+    let text = format!("1772442001.5\t192.0.2.5\t{poll}\n1772442002.020000\t2.0.2.10\t{saved}");
+    let seen = read(text).unwrap();
+    let millis = |at: usize| seen.data[at].time.unwrap().timestamp().as_millisecond();
+    assert_eq!(all_bytes(&seen), both());
+    assert_eq!([millis(0), millis(1)], [1_772_442_001_500, 1_772_442_002_020]);
+}
+
+#[test]
+fn a_dump_of_whole_packets_is_named_once() {
+    let row = "0x0000:  4500 003c 0761 4000 4006 af4b c000 0205  E..<.a@.@..K....";
+    let remarks = read(format!("{POLL}\n{row}\n{row}\n")).unwrap().remarks;
+    assert!(matches!(&remarks[..], [only] if only.contains("line 2: this dumps whole packets")));
 }
 
 #[test]

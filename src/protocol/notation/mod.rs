@@ -35,6 +35,13 @@ pub struct Notation {
     is_string: bool,
 }
 
+impl Notation {
+    /// Whether nothing marks its numbers as bytes.
+    fn is_bare(&self) -> bool {
+        self.prefix.is_empty() && self.suffix.is_empty()
+    }
+}
+
 const fn list(prefix: &'static str, digits: Digits, suffix: &'static str) -> Notation {
     Notation { prefix, digits, suffix, is_string: false }
 }

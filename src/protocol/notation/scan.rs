@@ -80,6 +80,20 @@ fn is_solid_after_0x(text: &[u8], at: usize) -> bool {
         && text.get(at..at + 12).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit))
 }
 
+/// Whether `at` lies in a number with a decimal point, or in an IPv4 address with or without a port.
+fn is_in_dotted_word(text: &[u8], at: usize) -> bool {
+    const LONGEST: usize = 32;
+    let belongs = |byte: &&u8| byte.is_ascii_digit() || b".:".contains(byte);
+    let start = at - text[..at].iter().rev().take(LONGEST).take_while(belongs).count();
+    let end = at + text[at..].iter().take(LONGEST).take_while(belongs).count();
+    let is_point = |three: &&[u8]| matches!(three, [b'0'..=b'9', b'.', b'0'..=b'9']);
+    let is_letter = |at: usize| text.get(at).is_some_and(u8::is_ascii_alphabetic);
+    matches!(text[start..end].windows(3).filter(is_point).count(), 1 | 3)
+        && end - start < LONGEST
+        && !is_letter(end)
+        && !start.checked_sub(1).is_some_and(is_letter)
+}
+
 /// `<SOH>`, `[CR]`, or a bare `STX` in a list.
 fn name(notation: &Notation, text: &[u8]) -> Option<(u8, usize)> {
     let open = usize::from(b"<[{(".contains(text.first()?));
@@ -135,6 +149,7 @@ impl<'a> Scanner<'a> {
                         .or_else(|| decimal_among(notation, &bytes[at..]))
                         .or_else(|| name(notation, &bytes[at..]))
                         .is_some())
+                && !(notation.is_bare() && is_in_dotted_word(bytes, at))
         })
     }
 
@@ -206,8 +221,10 @@ impl<'a> Scanner<'a> {
                 return;
             }
         }
-        let is_bare = self.notation.prefix.is_empty() && self.notation.suffix.is_empty();
-        if is_bare && gap.is_empty() && self.rest().first().is_some_and(u8::is_ascii_alphanumeric) {
+        if self.notation.is_bare()
+            && gap.is_empty()
+            && self.rest().first().is_some_and(u8::is_ascii_alphanumeric)
+        {
             self.run.bytes.truncate(before_word.0);
             self.run.offsets.truncate(before_word.0);
             self.run.span.end = before_word.1;
@@ -216,6 +233,9 @@ impl<'a> Scanner<'a> {
 
     /// Whether what follows the gap is a remark, or a dump's text column, however much like hex.
     fn is_past_the_end(&self, gap: &str) -> bool {
+        if !gap.is_empty() && gap != "." && is_in_dotted_word(self.text.as_bytes(), self.at) {
+            return true;
+        }
         if gap.is_empty()
             || gap == self.run.style.separator
             || self.run.style.separator.is_empty() && gap.len() == 1 && gap != "\t"
