@@ -48,15 +48,6 @@ pub fn single_byte(line: &str) -> Option<u8> {
     (remark.is_empty() || remark.starts_with('(')).then(|| u8::from_str_radix(digits, 16).ok())?
 }
 
-/// Takes Node's `... 12 more bytes` off a line, and returns the number.
-pub fn take_omitted(line: &mut String) -> u64 {
-    let Some(start) = line.rfind(" ... ") else { return 0 };
-    let count =
-        line[start + 5..].split_once(" more byte").and_then(|(count, _)| count.parse().ok());
-    line.truncate(if count.is_some() { start } else { line.len() });
-    count.unwrap_or(0)
-}
-
 /// Whether a row opens an Ethernet frame or an IPv4 packet, as in the dumps of tcpdump and tshark.
 pub fn opens_packet(row: &[u8]) -> bool {
     const TCP: u8 = 6;

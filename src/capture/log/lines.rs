@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::clock::Clock;
-use super::dump;
-use super::speaker::{Labels, Speaker};
+use super::speaker::{self, Labels, Speaker};
+use super::{dump, trim};
 use crate::capture::{Side, Time};
 use crate::protocol::display::SOH;
 use crate::protocol::notation::{self, Run, Style};
@@ -61,7 +61,7 @@ impl Lines {
     }
 
     pub fn read(&mut self, line: &str) -> Vec<Entry> {
-        let mut line = without_colours(notation::tidy(line).trim_end());
+        let mut line = trim::without_colours(notation::tidy(line).trim_end());
         if let Some(bytes) = dump::row(&line).or_else(|| Some(vec![dump::single_byte(&line)?])) {
             let indent = &line[..line.find(|c: char| c.is_ascii_hexdigit()).unwrap_or(0)];
             let side = if indent.contains(['\t', '<']) || indent == "    " {
@@ -73,7 +73,8 @@ impl Lines {
             let entry = self.entry(speaker, bytes, Style::hex());
             return Vec::from_iter((!entry.bytes.is_empty()).then_some(entry));
         }
-        let omitted = dump::take_omitted(&mut line);
+        trim::take_trailer(&mut line);
+        let omitted = trim::take_omitted(&mut line);
         let stamp = self.clock.take_stamp(&mut line);
         self.time = stamp.or(self.time);
         let mut entries = Vec::new();
@@ -124,7 +125,9 @@ impl Lines {
 
     fn first_run(&mut self, line: &str) -> Option<(Run, Speaker)> {
         let found = notation::find_like(self.style.as_ref(), line);
-        let before = found.as_ref().map_or(line.len(), |run| run.span.start);
+        // A stretch of hex digits within a string can look faintly like a frame of its own.
+        let is_credible = |run: &&Run| run.likeness > Likeness::Faint || run.style.is_string();
+        let before = found.as_ref().filter(is_credible).map_or(line.len(), |run| run.span.start);
         if let Some(sequel) = self.string_sequel(line, before) {
             return Some(sequel);
         }
@@ -185,12 +188,15 @@ impl Lines {
     fn list_sequel(&mut self, line: &str) -> Option<(Run, Speaker)> {
         let code = line.split("//").next()?.split("/*").next()?;
         let usual = self.style.as_ref().filter(|style| !style.is_string());
-        let mut run = notation::last_list(usual, code)
-            .filter(|run| !code[..run.span.start].ends_with(['=', '.', '@']))?;
+        let mut run = notation::last_list(usual, code)?;
         let prefix = &line[..run.span.start];
+        let is_labelled = self.labels.knows(prefix);
+        if prefix.ends_with(['=', '.', '@']) && !is_labelled {
+            return None;
+        }
         let speaker = self.speaker_of(prefix);
         let is_alone = !prefix.contains(char::is_alphanumeric);
-        let is_directed = self.labels.introduce_bytes(prefix, &code[run.span.clone()]);
+        let is_directed = is_labelled || speaker::directs(prefix, &code[run.span.clone()]);
         let is_bytes = if self.is_unfinished(&speaker) {
             is_alone
                 || is_directed
@@ -198,7 +204,8 @@ impl Lines {
         } else if run.bytes[0] == SOH && run.bytes.get(1).is_none_or(|&second| second == b'0') {
             is_directed || is_alone && code.len() > 1 || prefix.trim_end().ends_with(['{', '['])
         } else {
-            (is_directed || is_alone && speaker.side.is_some())
+            (is_directed || is_alone)
+                && speaker.side.is_some()
                 && usual.is_some()
                 && run.bytes.len() >= SHORTEST_NOISE
         };
@@ -271,16 +278,4 @@ impl Lines {
             _ => name,
         }
     }
-}
-
-/// Consoles colour their logs with `ESC [ 3 2 m` and the like.
-fn without_colours(line: &str) -> String {
-    let mut parts = line.split("\x1B[");
-    let first = parts.next().unwrap_or_default();
-    let plain = parts.map(|part| {
-        part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';')
-            .strip_prefix('m')
-            .unwrap_or(part)
-    });
-    [first].into_iter().chain(plain).collect()
 }

@@ -4,6 +4,7 @@ mod clock;
 mod dump;
 mod lines;
 mod speaker;
+mod trim;
 
 #[cfg(test)]
 mod tests;

@@ -113,7 +113,17 @@ impl Speaker {
     }
 }
 
-/// For each side, the words that last stood before its bytes.
+/// Whether `numbers` are bytes going one way, as in `RX: 15` or `RX 0D`, and not prose: `sent 15`.
+pub fn directs(prefix: &str, numbers: &str) -> bool {
+    let has_side = |text: &str| Speaker::read(text).side.is_some();
+    let words = prefix.trim_end();
+    let is_padded = numbers.len() > 1 && numbers.starts_with('0');
+    has_side(prefix)
+        && (!words.ends_with(char::is_alphanumeric)
+            || is_padded && words.rsplit(' ').next().is_some_and(has_side))
+}
+
+/// For each side, the letters that last stood before its bytes.
 #[derive(Default)]
 pub struct Labels([String; 2]);
 
@@ -123,19 +133,11 @@ fn letters(text: &str) -> impl Iterator<Item = char> {
 
 impl Labels {
     pub fn learn(&mut self, prefix: &str) {
-        if let Some(side) = Speaker::read(prefix).side {
-            self.0[side as usize] = letters(prefix).collect();
-        }
+        let side = Speaker::read(prefix).side.unwrap_or(Side::Controller);
+        self.0[side as usize] = letters(prefix).collect();
     }
 
-    /// Whether `numbers` are bytes going one way, as in `RX: 15`, or prose, as in `sent 15`.
-    pub fn introduce_bytes(&self, prefix: &str, numbers: &str) -> bool {
-        let Some(side) = Speaker::read(prefix).side else { return false };
-        let prefix = prefix.trim_end();
-        !prefix.ends_with(char::is_alphanumeric)
-            || letters(prefix).eq(self.0[side as usize].chars())
-            || numbers.starts_with('0')
-                && numbers.len() > 1
-                && prefix.rsplit(' ').next().is_some_and(|word| Speaker::read(word).side.is_some())
+    pub fn knows(&self, prefix: &str) -> bool {
+        self.0.iter().any(|label| !label.is_empty() && letters(prefix).eq(label.chars()))
     }
 }

@@ -3,6 +3,7 @@ use jiff::tz::TimeZone;
 
 use crate::capture::testing::{Collected, read};
 use crate::capture::{Event, GapCause, Side};
+use crate::protocol::notation::Dialect;
 use crate::protocol::samples::frame;
 
 const POLL: &str = "01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D";
@@ -144,6 +145,41 @@ fn a_dump_of_whole_packets_is_named_once() {
     let row = "0x0000:  4500 003c 0761 4000 4006 af4b c000 0205  E..<.a@.@..K....";
     let remarks = read(format!("{POLL}\n{row}\n{row}\n")).unwrap().remarks;
     assert!(matches!(&remarks[..], [only] if only.contains("line 2: this dumps whole packets")));
+}
+
+#[test]
+fn a_frame_is_joined_however_it_is_split_spelled_and_surrounded() {
+    let spellings: [fn(&[u8]) -> String; 4] = [
+        |bytes| hex::encode(bytes),
+        |bytes| Dialect::Hex.render(bytes),
+        |bytes| Dialect::Decimal.render(bytes),
+        |bytes| {
+            let spell = |&byte: &u8| {
+                if byte < b' ' { format!("${byte:02X}") } else { char::from(byte).into() }
+            };
+            bytes.iter().map(spell).collect()
+        },
+    ];
+    let reply = frame("0AF", "0000600000880011");
+    for layout in [
+        "RX BYTES",
+        "RX: BYTES (LEN bytes)",
+        "RX len=LEN data=BYTES",
+        "09:00:01 | RX | BYTES |",
+        "09:00:01\tRX\tLEN\tBYTES",
+        "<Buffer BYTES>",
+    ] {
+        // Node prints only lists.
+        for spell in &spellings[..if layout.starts_with('<') { 3 } else { 4 }] {
+            for split in 5..reply.len() - 3 {
+                let line = |part: &[u8]| {
+                    layout.replace("LEN", &part.len().to_string()).replace("BYTES", &spell(part))
+                };
+                let text = [&reply[..], &reply[..split], &reply[split..]].map(line).join("\n");
+                assert_eq!(all_bytes(&read(&text).unwrap()), reply.repeat(2), "{text}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -181,7 +181,19 @@ impl<'a> Scanner<'a> {
         } else {
             self.read_list()
         }
+        self.drop_count_column();
         self.run
+    }
+
+    /// In a table, the column before the bytes may hold their number.
+    fn drop_count_column(&mut self) {
+        let run = &mut self.run;
+        let Some((count, bytes)) = self.text[run.span.clone()].split_once('\t') else { return };
+        let len = run.offsets.partition_point(|&offset| offset < run.span.start + count.len());
+        if count.parse() == Ok(run.bytes.len() - len) && !bytes.contains('\t') {
+            run.frame_start = len;
+            run.trim_to_frame();
+        }
     }
 
     fn rest(&self) -> &'a [u8] {
