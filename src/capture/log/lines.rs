@@ -12,7 +12,7 @@ use crate::protocol::{Cutter, Likeness, Message, Role, likeness, pieces};
 
 /// Past this, further names share the unnamed channel.
 const MAX_CHANNELS: usize = 4096;
-/// A list without a frame in it is noise from the wire if it is this long and has a direction.
+/// Under a heading, a list without a frame in it is noise from the wire if it is this long.
 const SHORTEST_NOISE: usize = 4;
 
 /// Bytes that were found on a line.
@@ -133,6 +133,9 @@ impl Lines {
         }
         let Some(mut run) = found else { return self.list_sequel(line) };
         let speaker = self.speaker_of(&line[..run.span.start]);
+        if run.may_be_identifier() && speaker.side.is_none() && run.span.start > 0 {
+            return None;
+        }
         if run.frame_start > 0 && speaker.side.is_none() && !self.is_unfinished(&speaker) {
             run.trim_to_frame();
         }
@@ -197,6 +200,7 @@ impl Lines {
         let speaker = self.speaker_of(prefix);
         let is_alone = !prefix.contains(char::is_alphanumeric);
         let is_directed = is_labelled || speaker::directs(prefix, &code[run.span.clone()]);
+
         let is_bytes = if self.is_unfinished(&speaker) {
             is_alone
                 || is_directed
@@ -207,7 +211,7 @@ impl Lines {
             (is_directed || is_alone)
                 && speaker.side.is_some()
                 && usual.is_some()
-                && run.bytes.len() >= SHORTEST_NOISE
+                && run.bytes.len() >= if is_directed { 2 } else { SHORTEST_NOISE }
         };
         if is_bytes {
             self.labels.learn(prefix);

@@ -117,10 +117,10 @@ impl Speaker {
 pub fn directs(prefix: &str, numbers: &str) -> bool {
     let has_side = |text: &str| Speaker::read(text).side.is_some();
     let words = prefix.trim_end();
-    let is_padded = numbers.len() > 1 && numbers.starts_with('0');
+    let is_no_count = numbers.len() > 1 && (numbers.starts_with('0') || numbers.contains(' '));
     has_side(prefix)
         && (!words.ends_with(char::is_alphanumeric)
-            || is_padded && words.rsplit(' ').next().is_some_and(has_side))
+            || is_no_count && words.rsplit(' ').next().is_some_and(has_side))
 }
 
 /// For each side, the letters that last stood before its bytes.

@@ -183,6 +183,30 @@ fn a_frame_is_joined_however_it_is_split_spelled_and_surrounded() {
 }
 
 #[test]
+fn a_projectors_reply_is_found_where_it_starts_like_punctuation_or_is_split() {
+    for text in [
+        "To [1]-[$02$00$00$00$00$02]\nFrom [1]-[\"$00$01@$00c]",
+        "TX: \\x02\\x00\\x00\\x00\\x00\\x02\nRX: \"\\x00\\x01@\\x00c",
+        r#"["\u0002\u0000\u0000\u0000\u0000\u0002", "\"\u0000\u0001@\u0000c"]"#,
+        "TX 02 00 00 00 00 02\nRX 22 00\nRX 01 40 00 63",
+    ] {
+        assert_eq!(
+            hex::encode(all_bytes(&read(text).unwrap())),
+            "020000000002220001400063",
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_mac_address_or_a_uuid_is_no_damaged_projector_frame() {
+    let text =
+        format!("MAC 02:00:5e:10:00:0a\n{POLL}\nid 02000000-0002-4abc-9def-001122334455\n{SAVED}");
+    assert_eq!(all_bytes(&read(text).unwrap()), both());
+    assert_eq!(all_bytes(&read("TX 02:00:00:00:00:03").unwrap()), [2, 0, 0, 0, 0, 3]);
+}
+
+#[test]
 fn a_buffer_that_node_cut_is_a_gap() {
     let seen = read("<Buffer 01 30 41 30 41 30 36 02 30 31 ... 5 more bytes>").unwrap();
     assert_eq!(

@@ -134,6 +134,14 @@ impl Run {
         (self.likeness, read.saturating_sub(self.frame_start), !self.is_odd, is_closed)
     }
 
+    /// Whether it is shaped like a UUID, or like a MAC address with no check code to speak for it.
+    pub fn may_be_identifier(&self) -> bool {
+        match (self.style.separator.as_str(), self.bytes.len(), self.span.len()) {
+            (":" | "-", 6, 17) => self.likeness < Likeness::Header,
+            shape => shape == ("-", 16, 36),
+        }
+    }
+
     /// Drops what precedes the first frame, such as a line number that looks like a byte.
     pub fn trim_to_frame(&mut self) {
         let start = std::mem::take(&mut self.frame_start);
@@ -169,6 +177,9 @@ fn find_in(notation: &'static Notation, text: &str) -> Option<Run> {
             // The quote or bracket before the frame tells where the string ends.
             run = Scanner::new(notation, text, run.offsets[run.frame_start], false).run().grade();
         }
+        if notation.is_string && run.likeness < Likeness::Sound {
+            run = with_opener(notation, text, start).unwrap_or(run);
+        }
         if run.likeness > Likeness::None && run.spelled > 0 {
             from = from.max(run.span.end);
             // Of several frames on a line the first is taken; the caller looks at the rest again.
@@ -184,6 +195,15 @@ fn find_in(notation: &'static Notation, text: &str) -> Option<Run> {
         }
     }
     best
+}
+
+/// A projector's reply opens with a space, `!`, `"` or `#`, which a logger prints as it is or
+/// behind a backslash. Only a right sum tells that from punctuation.
+fn with_opener(notation: &'static Notation, text: &str, next: usize) -> Option<Run> {
+    let before = text[..next].strip_suffix([' ', '!', '"', '#'])?;
+    let start = before.strip_suffix('\\').unwrap_or(before).len();
+    let run = Scanner::new(notation, text, start, false).run().grade();
+    (run.likeness == Likeness::Sound && run.frame_start == 0).then_some(run)
 }
 
 /// The bytes of the reading that lost, if bare numbers give a right frame as hex and as decimal.
