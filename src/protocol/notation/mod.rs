@@ -3,6 +3,7 @@
 
 mod render;
 mod scan;
+mod token;
 
 use std::borrow::Cow;
 use std::ops::Range;
