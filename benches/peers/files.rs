@@ -8,8 +8,27 @@ use crate::measure::{Cost, NECSNIFF, medians, start_to_exit_ms};
 use crate::support::display::frame;
 use crate::traffic::{self, Capture};
 
-/// A hundred displays, whose asset data is set to a number that never comes again.
-fn unlike_frames(folder: &Path) -> String {
+/// The request and the reply of a number, which is the display's plus a hundred for each round.
+type Exchange = fn(u32) -> [Vec<u8>; 2];
+
+fn asset_data(n: u32) -> [Vec<u8>; 2] {
+    [frame("A0A", &format!("C00E00{n:08}")), frame("0AB", &format!("00C00E00{n:08}"))]
+}
+
+/// Brightness, contrast, sharpness or black level, on one of 50 monitor IDs.
+fn parameter(n: u32) -> [Vec<u8>; 2] {
+    let (round, display) = (n / 100, n % 100);
+    let monitor = char::from(b'A' + (display % 50) as u8);
+    let opcode = ["0010", "0012", "008C", "0092"][round as usize % 4];
+    let value = round / 4 * 2 + display / 50;
+    [
+        frame(&format!("{monitor}0E"), &format!("{opcode}{value:04X}")),
+        frame(&format!("0{monitor}F"), &format!("00{opcode}00FFFF{value:04X}")),
+    ]
+}
+
+/// A hundred displays, with exchanges of one size that never come again.
+fn unlike_frames(folder: &Path, exchange: Exchange) -> String {
     let path = folder.join("unlike.pcap");
     let mut file = BufWriter::new(File::create(&path).unwrap());
     let mut capture = Capture::new(&mut file);
@@ -17,8 +36,7 @@ fn unlike_frames(folder: &Path) -> String {
         let (round, display) = (n / 100, (n % 100) as u8);
         let ends =
             [([192, 0, 2, 250], 50_000 + u16::from(display)), ([192, 0, 2, display + 1], 7142)];
-        let (request, reply) =
-            (frame("A0A", &format!("C00E00{n:08}")), frame("0AB", &format!("00C00E00{n:08}")));
+        let [request, reply] = exchange(n);
         let [asked, said] = [&request, &reply].map(|frame| 1 + round * frame.len() as u32);
         capture.segment(6000, ends, [asked, said], &request);
         capture.segment(4000, [ends[1], ends[0]], [said, asked + request.len() as u32], &reply);
@@ -41,7 +59,8 @@ fn beside_tshark(name: &str, file: &str) -> Cost {
 
 pub fn run(folder: &Path) {
     let million = traffic::file(folder, 1_000_000, 0);
-    beside_tshark("no two alike", &unlike_frames(folder));
+    beside_tshark("no two alike: asset data", &unlike_frames(folder, asset_data));
+    beside_tshark("no two alike: parameters", &unlike_frames(folder, parameter));
     let tshark = beside_tshark("polled", &million);
 
     let [report, timeline] =

@@ -33,6 +33,9 @@ pub struct CsvWriter<W: Write> {
     out: csv::Writer<W>,
     times: Timestamps,
     has_heading: bool,
+    /// Buffers that are reused from row to row.
+    fields: String,
+    cell: String,
 }
 
 pub(super) fn writer<W: Write>(out: W) -> csv::Writer<W> {
@@ -64,7 +67,8 @@ pub(super) fn write_heading<W: Write>(
 pub(super) fn inert(cell: &str) -> Cow<'_, str> {
     let is_formula =
         |text: &str| text.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
-    if !cell.split(';').any(is_formula) {
+    let mut starts = memchr::memchr_iter(b';', cell.as_bytes()).map(|at| at + 1).chain([0]);
+    if !starts.any(|start| is_formula(&cell[start..])) {
         return cell.into();
     }
     let parts: Vec<_> = cell
@@ -76,7 +80,8 @@ pub(super) fn inert(cell: &str) -> Cow<'_, str> {
 
 impl<W: Write> CsvWriter<W> {
     pub fn new(out: W) -> Self {
-        Self { out: writer(out), times: Timestamps::default(), has_heading: false }
+        let (times, fields, cell) = Default::default();
+        Self { out: writer(out), times, has_heading: false, fields, cell }
     }
 
     fn write_heading(&mut self) -> io::Result<()> {
@@ -87,43 +92,46 @@ impl<W: Write> CsvWriter<W> {
     }
 }
 
+fn text(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
 impl<W: Write> Writer for CsvWriter<W> {
     fn write(&mut self, record: &Record) -> io::Result<()> {
-        fn text(value: Option<impl ToString>) -> Cow<'static, str> {
-            value.map(|value| value.to_string().into()).unwrap_or_default()
-        }
         self.write_heading()?;
+        let Self { out, times, fields, cell, .. } = self;
         let message = &record.message;
-        let fields: Vec<_> =
-            message.fields().map(|field| format!("{}: {}", field.name(), field.shown())).collect();
+        fields.clear();
+        for field in message.fields() {
+            field.label(cell);
+            fields.extend([if fields.is_empty() { "" } else { " | " }, field.name(), ": ", cell]);
+        }
+        message.write_summary(cell);
         let findings: Vec<_> = record
             .findings()
             .iter()
             .map(|finding| format!("{}: {}", finding.code(), finding.message))
             .collect();
-        let cells: [Cow<str>; COLUMNS.len()] = [
-            text(Some(record.n)),
-            record.time.map_or("", |time| self.times.format(time)).into(),
-            text(record.line),
-            record.link().into(),
-            message.protocol.name().into(),
-            record.kind().name().into(),
-            record.monitor().unwrap_or_default().into(),
-            record.command().unwrap_or_default().into(),
-            message.summary().into(),
-            fields.join(" | ").into(),
+        let cells: [&str; COLUMNS.len()] = [
+            &record.n.to_string(),
+            record.time.map_or("", |time| times.format(time)),
+            &text(record.line),
+            record.link(),
+            message.protocol.name(),
+            record.kind().name(),
+            record.monitor().unwrap_or_default(),
+            record.command().unwrap_or_default(),
+            cell,
+            fields,
             // Solid hex would be taken for a number, and rounded.
-            spaced_hex(record.bytes()).into(),
-            text(record.request),
-            text(record.latency_micros.map(|micros| f64::from(micros) / 1000.0)),
-            message.severity().map_or("", |severity| severity.name()).into(),
-            findings.join(" | ").into(),
-            spaced_hex(record.fix().unwrap_or_default()).into(),
+            &spaced_hex(record.bytes()),
+            &text(record.request),
+            &text(record.latency_micros.map(|micros| f64::from(micros) / 1000.0)),
+            message.severity().map_or("", |severity| severity.name()),
+            &findings.join(" | "),
+            &spaced_hex(record.fix().unwrap_or_default()),
         ];
-        cells
-            .iter()
-            .try_for_each(|cell| self.out.write_field(inert(cell).as_bytes()))
-            .map_err(io_error)?;
+        cells.iter().try_for_each(|cell| out.write_field(&*inert(cell))).map_err(io_error)?;
         self.out.write_record(None::<&[u8]>).map_err(io_error)
     }
 

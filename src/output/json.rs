@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::{BUFFER, Writer};
 use crate::capture::{Medium, Time};
-use crate::protocol::catalog::FieldSpec;
 use crate::protocol::{Memo, Message, Value};
 use crate::session::Record;
 
@@ -121,16 +120,22 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// An inner object, which is left out if `fill` puts nothing in it.
+    /// A number with up to three decimals, and at least one, as serde_json writes a float.
+    fn thousandths(&mut self, key: &'static str, number: Option<u32>) {
+        if let Some(number) = number {
+            self.number(key, Some(number / 1000));
+            let digit = |step: u32| b'0' + (number / step % 10) as u8;
+            self.out.extend_from_slice(&[b'.', digit(100), digit(10), digit(1)]);
+            let zeros = usize::from(number % 10 == 0) + usize::from(number % 100 == 0);
+            self.out.truncate(self.out.len() - zeros);
+        }
+    }
+
+    /// An inner object, which is left out if it has no key.
     #[inline(always)]
-    fn object(&mut self, key: &'static str, fill: impl FnOnce(&mut Object)) {
-        let (len, separator) = (self.out.len(), self.separator);
-        let mut inner = Object::new(self.key(key));
-        fill(&mut inner);
-        if inner.separator == b'{' {
-            self.out.truncate(len);
-            self.separator = separator;
-        } else {
+    fn object(&mut self, key: &'static str, inner: Object) {
+        if !inner.out.is_empty() {
+            self.key(key).extend_from_slice(inner.out);
             self.out.push(b'}');
         }
     }
@@ -147,6 +152,8 @@ struct Said {
 struct Encoder {
     times: Timestamps,
     text: String,
+    /// The objects `fields` and `labels`, which one pass over the fields fills together.
+    inner: [Vec<u8>; 2],
 }
 
 impl Encoder {
@@ -173,7 +180,7 @@ impl Encoder {
             None => self.encode_message(record, &mut object),
         }
         object.number("request", record.request());
-        object.value("latency_ms", record.latency_micros.map(|micros| f64::from(micros) / 1000.0));
+        object.thousandths("latency_ms", record.latency_micros);
         match record.findings() {
             [] => object.key("findings").extend(b"[]"),
             findings => object.value("findings", Some(findings)),
@@ -196,23 +203,21 @@ impl Encoder {
     }
 
     fn encode_fields(&mut self, message: &Message, object: &mut Object) {
-        object.object("fields", |fields| {
-            for field in message.fields() {
-                match field.value() {
-                    Value::Number(number) => fields.number(field.name(), Some(number)),
-                    Value::Text(text) => fields.text(field.name(), &text),
-                    Value::List(list) => fields.value(field.name(), Some(list)),
-                }
+        self.inner.iter_mut().for_each(Vec::clear);
+        let [mut fields, mut labels] = self.inner.each_mut().map(Object::new);
+        for field in message.fields() {
+            match field.value() {
+                Value::Number(number) => fields.number(field.name(), Some(number)),
+                Value::Text(text) => fields.text(field.name(), &text),
+                Value::List(list) => fields.value(field.name(), Some(list)),
             }
-        });
-        object.object("labels", |labels| {
-            for field in
-                message.fields_where(FieldSpec::is_labelled).filter(|field| field.has_label())
-            {
+            if field.has_label() {
                 field.label(&mut self.text);
                 labels.text(field.name(), &self.text);
             }
-        });
+        }
+        object.object("fields", fields);
+        object.object("labels", labels);
     }
 }
 
@@ -283,6 +288,16 @@ mod tests {
     use crate::protocol::Address;
     use crate::protocol::build::request;
     use crate::session::tests::Script;
+
+    #[test]
+    fn thousandths_are_written_as_a_float_would_be() {
+        for number in (0..12_000).chain([999_999, 1_000_000, 10_000_010, u32::MAX]) {
+            let (mut ours, mut floats) = (Vec::new(), Vec::new());
+            Object::new(&mut ours).thousandths("ms", Some(number));
+            Object::new(&mut floats).value("ms", Some(f64::from(number) / 1000.0));
+            assert_eq!(str::from_utf8(&ours), str::from_utf8(&floats));
+        }
+    }
 
     #[test]
     fn the_same_bytes_are_written_anew_where_they_mean_something_else() {

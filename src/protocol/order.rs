@@ -90,7 +90,7 @@ impl Said<'_> {
             return Some(self.is_on()? == read.is_on()?);
         }
         let is_one_protocol = self.message.protocol == read.message.protocol;
-        let number = |said: Said| Some(said.message.key_field(Key::Value)?.number);
+        let number = |said: Said| said.message.number(Key::Value);
         if let Some(parameter) = self.message.parameter().filter(|_| is_one_protocol) {
             return Some(parameter.is_same(number(self)?, number(read)?));
         }
@@ -127,7 +127,7 @@ impl Message {
         let sways = self.parameter().and_then(|parameter| parameter.sways);
         let sways = sways.or(command.sways.then_some(Sway::All));
         let key = self
-            .field("key")
+            .key_field(Key::Button)
             .map(|key| key.scale().and_then(|scale| scale.name_of(key.number)).unwrap_or_default());
         let name =
             self.key_field(Key::Value).and_then(|value| value.scale()?.name_of(value.number));

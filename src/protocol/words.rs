@@ -32,7 +32,12 @@ pub fn tame(text: &str) -> String {
 /// `01 30 41`
 pub fn spaced_hex(bytes: &[u8]) -> String {
     let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
-    bytes.iter().flat_map(|byte| [' ', digit(byte >> 4), digit(byte & 0xF)]).skip(1).collect()
+    let mut text = String::with_capacity(3 * bytes.len());
+    for byte in bytes {
+        text.extend([digit(byte >> 4), digit(byte & 0xF), ' ']);
+    }
+    text.pop();
+    text
 }
 
 /// `1 frame`, `2 frames`

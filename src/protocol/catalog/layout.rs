@@ -7,6 +7,9 @@ use super::parameter::Parameters;
 use super::scale::Scale;
 use super::scales::Scales;
 
+/// The name of bytes that mean nothing.
+const FILLER: &str = "_";
+
 /// How a protocol writes the bytes of a body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
@@ -82,6 +85,8 @@ pub struct FieldSpec {
     pub offset: usize,
     /// Bytes on the wire. Without a width the field runs to the end of the body.
     pub width: Option<usize>,
+    /// The width again, if the field is a number in hex and no filler.
+    pub hex_digits: Option<usize>,
     pub labels: Labels,
     /// What an op code, and the value that goes with it, is looked up in.
     pub parameters: &'static Parameters,
@@ -111,12 +116,14 @@ impl FieldSpec {
             scale => Labels::Scale(scales.get(scale)?),
         };
         let (name, is_subject) = name.strip_prefix('@').map_or((name, false), |name| (name, true));
+        let is_hex_number = encoding == Encoding::Hex && shape.is_number() && name != FILLER;
         Some(Self {
             name,
             shape,
             encoding,
             offset,
             width,
+            hex_digits: width.filter(|_| is_hex_number),
             labels,
             parameters,
             allowed,
@@ -130,7 +137,7 @@ impl FieldSpec {
     }
 
     pub fn is_filler(&self) -> bool {
-        self.name == "_"
+        self.name == FILLER
     }
 
     /// Where the field lies in a body of `len` bytes, which may be too short for all of it.
@@ -184,6 +191,8 @@ pub enum Key {
     Value,
     State,
     Faults,
+    /// The key of a remote control.
+    Button,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -194,7 +203,7 @@ pub struct Layout {
     /// The size of a whole body, not counting a last field that runs to the end.
     pub size: usize,
     early_ends: Vec<usize>,
-    keys: [Option<u8>; 5],
+    keys: [Option<u8>; 6],
 }
 
 impl Layout {
@@ -220,6 +229,7 @@ impl Layout {
                     (Key::Value, field.name == "value"),
                     (Key::State, field.name == "state"),
                     (Key::Faults, matches!(field.name, "codes" | "faults")),
+                    (Key::Button, field.name == "key"),
                 ];
                 for (key, _) in has_keys.into_iter().filter(|(_, has)| *has) {
                     layout.keys[key as usize] = u8::try_from(layout.fields.len()).ok();

@@ -134,8 +134,9 @@ impl Parameter {
     }
 
     /// The seconds for which a display takes no commands after this parameter is set to `value`.
-    pub fn hold_off(&self, value: i64) -> Option<u32> {
-        self.hold.filter(|(_, only)| only.is_none_or(|only| only == value)).map(|hold| hold.0)
+    pub fn hold_off(&self, value: impl FnOnce() -> Option<i64>) -> Option<u32> {
+        let ((seconds, only), value) = (self.hold?, value()?);
+        only.is_none_or(|only| only == value).then_some(seconds)
     }
 
     /// The values and rules in a line, for `list` and the reference pages.

@@ -121,11 +121,11 @@ impl Codec for Display {
     /// The reply to a set repeats the value.
     fn clue(&self, message: &Message) -> Clue {
         let is_set = message.command.is_some_and(|command| command.code == "E");
-        let value = is_set.then(|| message.key_field(Key::Value)).flatten();
+        let value = is_set.then(|| message.number(Key::Value)).flatten();
         let is_unprompted = message.command.is_some_and(|command| command.unprompted);
         Clue {
             code: None,
-            echo: value.map(|value| value.number as u16),
+            echo: value.map(|value| value as u16),
             turn: if is_unprompted { Turn::Unprompted } else { Turn::Ordinary },
         }
     }

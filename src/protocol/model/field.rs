@@ -39,23 +39,17 @@ impl<'a> Field<'a> {
         start: usize,
         subject: Option<u16>,
     ) -> Option<Self> {
-        if spec.is_filler() || body.len() < spec.offset {
-            return None;
-        }
-        let range = spec.range_in(body.len());
-        let wire = &body[range.clone()];
-        let number = match spec.shape {
-            _ if spec.width == Some(0) => subject?.into(),
-            Shape::Number | Shape::BigEndian
-                if spec.width.is_some_and(|width| width != wire.len()) =>
-            {
-                return None;
+        let rest = body.get(spec.offset..)?;
+        // Nearly every field of a display's frame is one of these two.
+        let (len, number) = match (spec.hex_digits, rest) {
+            (Some(2), &[a, b, ..]) => (2, hex_byte(a, b)?.into()),
+            (Some(4), &[a, b, c, d, ..]) => {
+                (4, u16::from_be_bytes([hex_byte(a, b)?, hex_byte(c, d)?]).into())
             }
-            Shape::Number | Shape::BigEndian => read_number(wire, spec)?,
-            _ if wire.is_empty() && spec.name == "spare" => return None,
-            _ => 0,
+            _ => read_any(spec, rest, subject)?,
         };
-        Some(Self { spec, range: start + range.start..start + range.end, number, wire, subject })
+        let start = start + spec.offset;
+        Some(Self { spec, range: start..start + len, number, wire: rest.get(..len)?, subject })
     }
 
     pub fn name(&self) -> &'static str {
@@ -201,28 +195,43 @@ impl<'a> Field<'a> {
     }
 }
 
-#[inline(always)]
+/// How much of `rest` the field takes, and its number.
+#[inline(never)]
+fn read_any(spec: &FieldSpec, rest: &[u8], subject: Option<u16>) -> Option<(usize, i64)> {
+    let wire = spec.width.and_then(|width| rest.get(..width)).unwrap_or(rest);
+    let is_short = spec.width.is_some_and(|width| wire.len() < width);
+    let number = match spec.shape {
+        _ if spec.is_filler() => return None,
+        _ if spec.width == Some(0) => subject?.into(),
+        Shape::Number | Shape::BigEndian if is_short => return None,
+        Shape::Number | Shape::BigEndian => read_number(wire, spec)?,
+        _ if wire.is_empty() && spec.name == "spare" => return None,
+        _ => 0,
+    };
+    Some((wire.len(), number))
+}
+
 fn read_number(wire: &[u8], spec: &FieldSpec) -> Option<i64> {
     let append = |number: i64, &byte: &u8| number << 8 | i64::from(byte);
     match (spec.encoding, spec.shape) {
         (Encoding::Hex, _) => {
             wire.iter().try_fold(0, |n, &digit| Some(n << 4 | i64::from(digit_value(digit)?)))
         }
-        (Encoding::Decimal, _) => read_decimal(wire),
+        (Encoding::Decimal, _) => {
+            str::from_utf8(wire.trim_ascii()).ok()?.parse::<i32>().ok().map(i64::from)
+        }
         (Encoding::Binary, Shape::BigEndian) => Some(wire.iter().fold(0, append)),
         (Encoding::Binary, _) => Some(wire.iter().rev().fold(0, append)),
     }
 }
 
-#[inline(never)]
-fn read_decimal(wire: &[u8]) -> Option<i64> {
-    str::from_utf8(wire.trim_ascii()).ok()?.parse::<i32>().ok().map(i64::from)
+#[inline(always)]
+fn hex_byte(high: u8, low: u8) -> Option<u8> {
+    Some(digit_value(high)? << 4 | digit_value(low)?)
 }
 
 fn unhex(digits: &[u8]) -> impl Iterator<Item = u8> {
-    digits
-        .chunks_exact(2)
-        .map_while(|pair| Some(digit_value(pair[0])? << 4 | digit_value(pair[1])?))
+    digits.as_chunks().0.iter().map_while(|&[high, low]| hex_byte(high, low))
 }
 
 fn ip_text(bytes: &[u8]) -> String {

@@ -157,13 +157,18 @@ impl Message {
         self.field_at(self.form?.layout.index_of(key)?)
     }
 
+    #[inline]
+    pub fn number(&self, key: Key) -> Option<i64> {
+        self.key_field(key).map(|field| field.number)
+    }
+
     pub fn field(&self, name: &str) -> Option<Field<'_>> {
         self.field_at(self.form?.layout.fields.iter().position(|spec| spec.name == name)?)
     }
 
     pub fn note_subject(&mut self) {
-        if let Some(field) = self.key_field(Key::Subject) {
-            self.subject = Some(field.number as u16);
+        if let Some(subject) = self.number(Key::Subject) {
+            self.subject = Some(subject as u16);
         }
     }
 
@@ -200,7 +205,7 @@ impl Message {
     pub fn hold_off(&self) -> Option<u32> {
         let command = self.command.filter(|command| !command.is_query && !self.is_null_reply())?;
         let seconds = match self.parameter() {
-            Some(parameter) => parameter.hold_off(self.key_field(Key::Value)?.number),
+            Some(parameter) => parameter.hold_off(|| self.number(Key::Value)),
             None => command.hold_off,
         };
         seconds.filter(|_| self.is_trusted())
