@@ -16,7 +16,7 @@ const MAX_BODY: usize = 4_500_000;
 const HALVINGS: u32 = 6;
 
 #[derive(Template)]
-#[template(path = "page.html")]
+#[template(path = "page.html", whitespace = "minimize")]
 struct Page {
     title: String,
     body: String,
@@ -27,11 +27,11 @@ struct Page {
 
 impl Page {
     const STYLE: [&str; 3] = [
-        include_str!("style/page.css"),
-        include_str!("style/pictures.css"),
-        include_str!("style/tables.css"),
+        include_str!("../../../templates/style/page.css"),
+        include_str!("../../../templates/style/pictures.css"),
+        include_str!("../../../templates/style/tables.css"),
     ];
-    const SCRIPT: &str = include_str!("page.js");
+    const SCRIPT: &str = include_str!("../../../templates/page.js");
 
     fn within(limit: usize, evidence: &mut Evidence, look: &Look) -> askama::Result<Self> {
         let mut halvings = 0;

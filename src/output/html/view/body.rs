@@ -16,7 +16,7 @@ use crate::output::look::Look;
 
 /// A section that would be empty is `None`.
 #[derive(Template)]
-#[template(path = "body.html")]
+#[template(path = "body.html", whitespace = "minimize")]
 pub struct Body {
     verdict: Verdict,
     picture: Option<Picture>,
