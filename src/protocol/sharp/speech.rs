@@ -63,14 +63,16 @@ pub fn read(window: Window, context: &Context) -> Decided<Option<Line>> {
         }
     }
     // A display starts a new line after the password.
-    if !(is_from(Role::Reply) && context.is_familiar) {
+    let may_be_reply = is_from(Role::Reply) || follows_credential(context, "password");
+    if !(may_be_reply && context.is_familiar) {
         start = 0;
     }
     if !context.is_familiar && !window.test(0, |first| first.is_ascii_uppercase())? {
         return Ok(None);
     }
     let Some(text) = line::text(window.skip(start))? else { return Ok(None) };
-    let Some(speech) = classify(text, context) else { return Ok(None) };
+    let speech = classify(text, context).filter(|&speech| start == 0 || speech == Speech::Reply);
+    let Some(speech) = speech else { return Ok(None) };
     let end = start + text.len();
     let len = match window.at(end)? {
         Some(CR) if window.is(end + 1, LF)? => end + 2,
@@ -100,11 +102,15 @@ fn classify(text: &[u8], context: &Context) -> Option<Speech> {
     }
 }
 
+fn follows_credential(context: &Context, name: &str) -> bool {
+    let request = context.history.previous.filter(|form| form.role == Role::Request);
+    request.and_then(|form| form.layout.fields.first()).is_some_and(|field| field.name == name)
+}
+
 /// A controller need not wait for the second prompt.
 fn awaited_credential(context: &Context) -> Option<&'static Command> {
     let previous = context.history.previous.filter(|_| context.is_familiar)?;
-    let is_name = previous.role == Role::Request
-        && previous.layout.fields.first().is_some_and(|field| field.name == "name");
+    let is_name = follows_credential(context, "name");
     match previous.name {
         "name prompt" => command_named("sharp_login"),
         name if name == "password prompt" || is_name => command_named("sharp_password"),

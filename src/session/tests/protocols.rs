@@ -77,6 +77,17 @@ fn a_login_is_no_noise_on_any_port() {
 }
 
 #[test]
+fn a_login_is_no_noise_where_both_directions_share_a_stream() {
+    let after_password = |text: &str| {
+        let login = Script::over(Medium::Dump).say("Login:admin\r\n\r\nPassword:1234\r\n");
+        login.say(text).codes()
+    };
+    assert_eq!(after_password("\r\nOK\r\n"), []);
+    assert_eq!(after_password("\r\nLogin incorrect\r\n"), [Code::CommandFailed]);
+    assert_eq!(after_password("\r\nVOLM0030\r\nOK\r\n")[0], Code::Noise);
+}
+
+#[test]
 fn a_pjlink_greeting_answers_nothing_and_its_idle_close_is_a_note() {
     let script = || Script::on_port(4352).say("%1POWR ?\r").hear("PJLINK 0\r").hear("%1POWR=1\r");
     assert_eq!(script().pairs(), [(None, None), (Some(2), Some(80))]);
