@@ -119,7 +119,8 @@ fn receive(pipeline: &Pipeline, app: &mut App, deadline: Instant) -> bool {
         }
         match pipeline.updates.try_recv() {
             Ok(Update::Records(records)) => app.add(records),
-            Ok(Update::Remark(text) | Update::Warning(text)) => app.remark(text),
+            Ok(Update::Remark(text)) => app.remark(format!("note: {text}")),
+            Ok(Update::Warning(text)) => app.remark(format!("warning: {text}")),
             Ok(Update::Failure(text)) => app.fail(text),
             Err(TryRecvError::Empty) => break false,
             Err(TryRecvError::Disconnected) => has_ended = true,

@@ -35,6 +35,25 @@ fn a_newcomer_finds_the_fault_copies_the_fix_and_exports() {
 }
 
 #[test]
+fn an_exported_page_doubts_itself_only_where_a_part_of_the_input_was_lost() {
+    let folder = tempfile::tempdir().unwrap();
+    let capture = std::fs::read(FAULTS).unwrap();
+    let log = "10:00:01 TX 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D\n".repeat(5);
+    for (name, input, remark, is_doubted) in [
+        ("cut.pcapng", &capture[..capture.len() - 150], "warning: ", true),
+        ("dateless.log", log.as_bytes(), "note: ", false),
+    ] {
+        let (path, page) = (folder.path().join(name), folder.path().join(format!("{name}.html")));
+        std::fs::write(&path, input).unwrap();
+        let mut terminal = Terminal::start(necsniff().arg(path), SIZE, None);
+        terminal.shows(remark).press(&format!("e\x15{}\r", text(&page))).shows("Exported");
+        let page = std::fs::read_to_string(page).unwrap();
+        assert!(page.contains("Remarks on the input"), "{name}");
+        assert_eq!(page.contains("may be incomplete"), is_doubted, "{name}");
+    }
+}
+
+#[test]
 fn keys_that_are_typed_ahead_act_on_what_the_earlier_ones_found() {
     let mut terminal = Terminal::start(necsniff().args([FAULTS, "--fold"]), SIZE, None);
     terminal.shows("19 frames │ folded").press("ftemperature\r*").shows("opcode=temperature");
