@@ -11,6 +11,16 @@ use serde_json::Value;
 pub const PATIENCE: Duration = Duration::from_secs(30);
 
 pub fn necsniff() -> Command {
+    // Under `nohup`, a child would inherit that hang-ups are ignored. A handler is not inherited.
+    #[cfg(unix)]
+    {
+        static HANDLED: std::sync::Once = std::sync::Once::new();
+        HANDLED.call_once(|| {
+            let always = std::sync::Arc::new(true.into());
+            signal_hook::flag::register_conditional_default(signal_hook::consts::SIGHUP, always)
+                .unwrap();
+        });
+    }
     let mut command = Command::new(env!("CARGO_BIN_EXE_necsniff"));
     command
         .env("TZ", "UTC0")
