@@ -15,11 +15,11 @@ fn asset_data(n: u32) -> [Vec<u8>; 2] {
     [frame("A0A", &format!("C00E00{n:08}")), frame("0AB", &format!("00C00E00{n:08}"))]
 }
 
-/// Brightness, contrast, sharpness or black level, on one of 50 monitor IDs.
+/// A position, the sharpness or the black level, on one of 50 monitor IDs.
 fn parameter(n: u32) -> [Vec<u8>; 2] {
     let (round, display) = (n / 100, n % 100);
     let monitor = char::from(b'A' + (display % 50) as u8);
-    let opcode = ["0010", "0012", "008C", "0092"][round as usize % 4];
+    let opcode = ["0020", "0030", "008C", "0092"][round as usize % 4];
     let value = round / 4 * 2 + display / 50;
     [
         frame(&format!("{monitor}0E"), &format!("{opcode}{value:04X}")),

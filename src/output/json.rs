@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::{BUFFER, Writer};
 use crate::capture::{Medium, Time};
-use crate::protocol::{Memo, Message, Value};
+use crate::protocol::catalog::Shape;
+use crate::protocol::{Memo, Message};
 use crate::session::Record;
 
 /// Each byte's two digits.
@@ -17,6 +18,16 @@ static HEX: [[u8; 2]; 256] = {
         byte += 1;
     }
     pairs
+};
+
+/// Whether a string needs an escape for each byte.
+static ESCAPED: [bool; 256] = {
+    let (mut escaped, mut byte) = ([false; 256], 0);
+    while byte < 256 {
+        escaped[byte] = matches!(byte as u8, ..b' ' | b'"' | b'\\');
+        byte += 1;
+    }
+    escaped
 };
 
 /// Writes times as RFC 3339, working out the date only when the second changes.
@@ -90,19 +101,7 @@ impl<'a> Object<'a> {
 
     #[inline(always)]
     fn text(&mut self, key: &'static str, text: &str) {
-        // Without an early exit, the compiler checks a block at once.
-        let is_special = |block: &[u8]| {
-            block
-                .iter()
-                .fold(false, |any, &byte| any | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
-        };
-        let needs_escapes = match text.as_bytes().last_chunk::<16>() {
-            Some(last) => {
-                is_special(last)
-                    || text.as_bytes().as_chunks::<16>().0.iter().any(|block| is_special(block))
-            }
-            None => is_special(text.as_bytes()),
-        };
+        let needs_escapes = text.bytes().fold(false, |any, byte| any | ESCAPED[usize::from(byte)]);
         if needs_escapes { self.value(key, Some(text)) } else { self.word(key, Some(text)) }
     }
 
@@ -206,10 +205,14 @@ impl Encoder {
         self.inner.iter_mut().for_each(Vec::clear);
         let [mut fields, mut labels] = self.inner.each_mut().map(Object::new);
         for field in message.fields() {
-            match field.value() {
-                Value::Number(number) => fields.number(field.name(), Some(number)),
-                Value::Text(text) => fields.text(field.name(), &text),
-                Value::List(list) => fields.value(field.name(), Some(list)),
+            match field.spec.shape {
+                Shape::Number | Shape::BigEndian => fields.number(field.name(), Some(field.number)),
+                Shape::List => fields.value(field.name(), Some(field.value())),
+                _ => {
+                    self.text.clear();
+                    field.push_text(&mut self.text);
+                    fields.text(field.name(), &self.text);
+                }
             }
             if field.has_label() {
                 field.label(&mut self.text);

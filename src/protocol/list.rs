@@ -43,7 +43,7 @@ pub fn commands() -> impl Iterator<Item = (Protocol, &'static Command)> + Clone 
 }
 
 pub fn parameters() -> impl Iterator<Item = &'static Parameter> + Clone {
-    CODECS.iter().copied().flat_map(|codec| &codec.catalog().parameters.all)
+    CODECS.iter().copied().flat_map(|codec| codec.catalog().parameters.all)
 }
 
 /// Every field of every form.

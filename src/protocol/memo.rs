@@ -13,13 +13,15 @@ const LONGEST: usize = 64;
 /// A frame has one slot, which it takes from whichever had it before. Its user must check that
 /// what a slot holds is about the frame in hand.
 pub struct Memo<T> {
-    /// Each with the hash of the frame that came last.
-    slots: Vec<(u64, Option<Box<T>>)>,
+    slots: Vec<Option<Box<T>>>,
+    /// For each slot, the hash of the frame that came last. Short and apart, they stay in the cache.
+    hashes: Vec<u16>,
 }
 
 impl<T> Default for Memo<T> {
     fn default() -> Self {
-        Self { slots: std::iter::repeat_with(|| (0, None)).take(SLOTS).collect() }
+        let slots = std::iter::repeat_with(|| None).take(SLOTS).collect();
+        Self { slots, hashes: vec![0; SLOTS] }
     }
 }
 
@@ -28,7 +30,7 @@ impl<T> Memo<T> {
     #[inline]
     pub fn slot(&mut self, frame: &[u8]) -> Option<&mut Option<Box<T>>> {
         let hash = (1..=LONGEST).contains(&frame.len()).then(|| FxBuildHasher.hash_one(frame))?;
-        let (last, slot) = self.slots.get_mut(hash as usize % SLOTS)?;
-        (std::mem::replace(last, hash) == hash).then_some(slot)
+        let (place, rest) = (hash as usize % SLOTS, (hash / SLOTS as u64) as u16);
+        (std::mem::replace(&mut self.hashes[place], rest) == rest).then(|| &mut self.slots[place])
     }
 }

@@ -109,6 +109,8 @@ pub struct Order {
     pub request: Message,
     /// What it sets.
     fact: Option<Fact>,
+    /// Whether that lasts until something changes it.
+    sets_a_state: bool,
     names_the_value: bool,
     sways: Option<Sway>,
     /// The key of the remote control that it presses.
@@ -134,6 +136,7 @@ impl Message {
         (fact.is_some() || sways.is_some() || key.is_some()).then(|| Order {
             request: self.clone(),
             fact,
+            sets_a_state: fact.is_some_and(|fact| Said { fact, message: self }.is_state()),
             names_the_value: name.is_none_or(|name| !STEPS.contains(&name))
                 && codec(self.protocol).names_the_value(self),
             sways,
@@ -199,7 +202,7 @@ impl Order {
 
     /// The state that it asks for, if it names one.
     pub fn value(&self) -> Option<Said<'_>> {
-        self.said().filter(|said| self.names_the_value && said.is_state())
+        self.said().filter(|_| self.names_the_value && self.sets_a_state)
     }
 
     /// How long after its reply the device may still report the old value.
@@ -218,7 +221,7 @@ impl Order {
         !self.settling().is_zero()
             || self.sways.is_some()
             || self.key.is_some()
-            || self.said().is_some_and(|said| !said.is_state())
+            || self.fact.is_some() && !self.sets_a_state
     }
 
     /// Whether carrying it out may have led to `read`.

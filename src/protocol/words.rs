@@ -6,7 +6,11 @@ pub use crate::notation::control::{CONTROL_NAMES, is_printable};
 
 /// Wire bytes as text that cannot act on a terminal: all but printable ASCII becomes `\xNN`.
 pub fn push_escaped(bytes: &[u8], out: &mut String) {
-    out.reserve(bytes.len());
+    if let Ok(text) = str::from_utf8(bytes)
+        && text.bytes().all(is_printable)
+    {
+        return out.push_str(text);
+    }
     for &byte in bytes {
         if is_printable(byte) {
             out.push(byte.into());

@@ -92,7 +92,7 @@ impl Follower {
             self.flush(side.other(), Cutting::Closed, shared);
         }
         self.framer.push(side, bytes, Stamp { time, line });
-        while self.cut(side, Cutting::Open, shared) {}
+        while self.framer.has_pending(side) && self.cut(side, Cutting::Open, shared) {}
     }
 
     pub fn happen(&mut self, event: Event, time: Option<Time>, shared: &mut Shared) {

@@ -80,8 +80,9 @@ impl ReadBacks {
         checks.retain_mut(|check| {
             if reaches(target, check.address) || reaches(check.address, target) {
                 // Setting the input or the picture leaves the power as it is.
-                let is_apart = topic.is_some() && check.order.topic() == Some(Topic::POWER);
-                check.is_overtaken |= check.order.topic() == topic || is_far_reaching && !is_apart;
+                let checked = check.order.topic();
+                let is_apart = || topic.is_some() && checked == Some(Topic::POWER);
+                check.is_overtaken |= checked == topic || is_far_reaching && !is_apart();
             }
             !(check.is_overtaken && check.acknowledged.is_some())
                 && sent.is_within(HORIZON, check.sent)
@@ -131,33 +132,40 @@ fn acknowledge(checks: &mut Vec<Check>, at: usize, record: &Record) -> Option<Fi
     if !is_consent && !reply.is_refusal() {
         return None;
     }
-    let is_for_many = checks[at].address.is_some_and(|target| target.monitor_id().is_none());
-    let check = if is_for_many { checks[at].clone() } else { checks.remove(at) };
-    let set = check.order.value().filter(|_| is_consent && !check.is_overtaken)?;
-    let echo = reply.sayings().find(|echo| echo.topic() == set.topic());
-    match echo {
-        Some(echo) if !echo.is_state() => None,
-        Some(echo) if set.is_met_by(echo) == Some(false) => {
-            let is_late = |other: &Check| {
-                other.acknowledged.is_none()
-                    && reaches(other.address, reply.address)
-                    && other.order.may_cause(echo)
-            };
-            let (topic, value) = set.fact.describe(set.message);
-            let text = format!(
-                "request {} set {topic} to {value}, but the reply says {}",
-                check.sent.n,
-                echo.words()
-            );
-            let finding = Finding::new(Code::NotApplied, text).because("another value came back");
-            (!checks.iter().any(is_late)).then_some(finding)
+    let check = &checks[at];
+    let set = check.order.value().filter(|_| is_consent && !check.is_overtaken);
+    let echo = set.and_then(|set| reply.sayings().find(|echo| echo.topic() == set.topic()));
+    let (stays, finding) = match set.zip(echo) {
+        Some((_, echo)) if !echo.is_state() => (false, None),
+        Some((set, echo)) if set.is_met_by(echo) == Some(false) => {
+            (false, wrong_echo(checks, check.sent, set, echo))
         }
-        _ => {
-            let acknowledged = Some(Moment::of(record));
-            push_within(checks, Check { address: reply.address, acknowledged, ..check });
-            None
-        }
+        _ => (set.is_some(), None),
+    };
+    // A request to all or to a group stays open for the other displays.
+    let is_for_many = check.address.is_some_and(|target| target.monitor_id().is_none());
+    let (address, acknowledged) = (reply.address, Some(Moment::of(record)));
+    match (stays, is_for_many) {
+        (true, true) => push_within(checks, Check { address, acknowledged, ..checks[at].clone() }),
+        (true, false) => (checks[at].address, checks[at].acknowledged) = (address, acknowledged),
+        (false, true) => {}
+        (false, false) => _ = checks.remove(at),
     }
+    finding
+}
+
+/// `None` if the echo may be the late answer to another request.
+fn wrong_echo(checks: &[Check], sent: Moment, set: Said, echo: Said) -> Option<Finding> {
+    let is_late = |other: &Check| {
+        other.acknowledged.is_none()
+            && reaches(other.address, echo.message.address)
+            && other.order.may_cause(echo)
+    };
+    let (topic, value) = set.fact.describe(set.message);
+    let text =
+        format!("request {} set {topic} to {value}, but the reply says {}", sent.n, echo.words());
+    let finding = Finding::new(Code::NotApplied, text).because("another value came back");
+    (!checks.iter().any(is_late)).then_some(finding)
 }
 
 fn read_back(checks: &mut Vec<Check>, read: Said, record: &Record) -> Option<Finding> {

@@ -202,6 +202,8 @@ pub struct Layout {
     pub fields: Vec<FieldSpec>,
     /// The size of a whole body, not counting a last field that runs to the end.
     pub size: usize,
+    /// What the subject is looked up in, if there is one.
+    pub parameters: Option<&'static Parameters>,
     early_ends: Vec<usize>,
     keys: [Option<u8>; 6],
 }
@@ -234,6 +236,8 @@ impl Layout {
                 for (key, _) in has_keys.into_iter().filter(|(_, has)| *has) {
                     layout.keys[key as usize] = u8::try_from(layout.fields.len()).ok();
                 }
+                layout.parameters =
+                    layout.parameters.or(field.is_subject.then_some(field.parameters));
                 layout.fields.push(field);
             }
         }

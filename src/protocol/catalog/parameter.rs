@@ -42,9 +42,8 @@ pub struct Parameter {
 #[derive(Debug)]
 pub struct Parameters {
     /// In the order of their op codes.
-    pub all: Vec<Parameter>,
-    /// For each op code, its place in `all` plus one.
-    places: Vec<u16>,
+    pub all: &'static [Parameter],
+    by_opcode: Vec<Option<&'static Parameter>>,
 }
 
 impl Parameters {
@@ -56,15 +55,16 @@ impl Parameters {
         let all: Vec<_> = lines
             .map(|line| Parameter::parse(line, scales).ok_or(line))
             .collect::<Result<_, _>>()?;
-        let mut places = vec![0; all.last().map_or(0, |last| usize::from(last.opcode) + 1)];
-        for (place, parameter) in (1..).zip(&all) {
-            places[usize::from(parameter.opcode)] = place;
+        let all = &*all.leak();
+        let mut by_opcode = vec![None; all.last().map_or(0, |last| usize::from(last.opcode) + 1)];
+        for parameter in all {
+            by_opcode[usize::from(parameter.opcode)] = Some(parameter);
         }
-        Ok(Self { all, places })
+        Ok(Self { all, by_opcode })
     }
 
-    pub fn get(&self, opcode: u16) -> Option<&Parameter> {
-        self.all.get(usize::from(self.places.get(usize::from(opcode))?.checked_sub(1)?))
+    pub fn get(&self, opcode: u16) -> Option<&'static Parameter> {
+        *self.by_opcode.get(usize::from(opcode))?
     }
 }
 

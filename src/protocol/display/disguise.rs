@@ -73,6 +73,7 @@ pub fn starts_spelled_frame(window: Window, before: Option<u8>) -> Decided<bool>
 /// A frame, and the way in which it was disguised.
 type Unmasked = (Vec<u8>, Disguise);
 
+#[inline]
 pub fn decode(piece: &[u8]) -> Option<Message> {
     let (plain, disguise) = match piece {
         [SOH, DECIMAL_ZERO, ..] => from_decimal(piece),

@@ -59,7 +59,7 @@ pub fn type_byte((command, form): Entry) -> u8 {
 
 /// The type byte and the code that opens the body: four digits, or two and two zeros, or only
 /// zeros for a form that opens with a field.
-type Opening = (u8, [u8; 4]);
+type Opening = (u8, u32);
 
 static FORMS: LazyLock<FxHashMap<Opening, Vec<Entry>>> = LazyLock::new(|| {
     let mut forms = FxHashMap::<_, Vec<_>>::default();
@@ -68,7 +68,8 @@ static FORMS: LazyLock<FxHashMap<Opening, Vec<Entry>>> = LazyLock::new(|| {
         let code = std::array::from_fn(|at| {
             first.and_then(|first| first.bytes.get(at).copied()).unwrap_or(0)
         });
-        forms.entry((type_byte((command, form)), code)).or_default().push((command, form));
+        let opening = (type_byte((command, form)), u32::from_ne_bytes(code));
+        forms.entry(opening).or_default().push((command, form));
     }
     forms
 });
@@ -77,7 +78,7 @@ static FORMS: LazyLock<FxHashMap<Opening, Vec<Entry>>> = LazyLock::new(|| {
 pub fn identify(message_type: u8, body: &[u8]) -> Option<Entry> {
     let best = |code| {
         let same = |found, code| found == code || mended_digit(found) == code;
-        let forms = FORMS.get(&(message_type, code))?.iter().copied();
+        let forms = FORMS.get(&(message_type, u32::from_ne_bytes(code)))?.iter().copied();
         let mut matching = forms.filter(|(_, form)| form.layout.evidence(body, same).is_some());
         matching.clone().find(|(_, form)| form.layout.fits(body.len())).or_else(|| matching.next())
     };

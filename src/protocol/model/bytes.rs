@@ -7,16 +7,26 @@ pub const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 /// The value of a hex digit, or of what people send by mistake for one.
 #[inline]
 pub fn digit_value(digit: u8) -> Option<u8> {
+    hex_value([digit]).map(|value| value as u8)
+}
+
+/// The same for a number of up to four digits.
+#[inline(always)]
+pub fn hex_value<const N: usize>(digits: [u8; N]) -> Option<u16> {
     // Branches on digits are mispredicted half of the time, so the answers are worked out ahead.
-    static VALUES: [Option<u8>; 256] = {
-        let (mut values, mut digit) = ([None; 256], 0);
+    // A byte that is no digit makes the number too great.
+    static VALUES: [u32; 256] = {
+        let (mut values, mut digit) = ([1 << 16; 256], 0);
         while digit < 256 {
-            values[digit] = read_digit(digit as u8);
+            if let Some(value) = read_digit(digit as u8) {
+                values[digit] = value as u32;
+            }
             digit += 1;
         }
         values
     };
-    VALUES[usize::from(digit)]
+    const { assert!(N <= 4) };
+    digits.iter().fold(0, |n, &digit| n << 4 | VALUES[usize::from(digit)]).try_into().ok()
 }
 
 const fn read_digit(digit: u8) -> Option<u8> {

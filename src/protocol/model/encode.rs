@@ -125,7 +125,7 @@ fn number(
             scale.and_then(|scale| scale.value_for(amount as f64)).unwrap_or(amount)
         }
         Some(value) => value,
-        None if is_opcode => parameter_named(word, &field.parameters.all)?.opcode.into(),
+        None if is_opcode => parameter_named(word, field.parameters.all)?.opcode.into(),
         None => named_value(what, word, scale)
             .or_else(|error| measured(what, word, scale, allowed).unwrap_or(Err(error)))?,
     };

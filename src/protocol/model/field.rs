@@ -7,9 +7,9 @@ use std::ops::Range;
 use serde::Serialize;
 use smallvec::SmallVec;
 
-use super::bytes::{MASK, digit_value};
+use super::bytes::{MASK, digit_value, hex_value};
 use crate::protocol::catalog::{Allowed, Encoding, FieldSpec, Labels, Parameter, Scale, Shape};
-use crate::protocol::words::{capitalise, escaped, is_printable, spaced_hex};
+use crate::protocol::words::{capitalise, escaped, is_printable, push_escaped, spaced_hex};
 
 /// A value as it is on the wire, unscaled.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -42,10 +42,8 @@ impl<'a> Field<'a> {
         let rest = body.get(spec.offset..)?;
         // Nearly every field of a display's frame is one of these two.
         let (len, number) = match (spec.hex_digits, rest) {
-            (Some(2), &[a, b, ..]) => (2, hex_byte(a, b)?.into()),
-            (Some(4), &[a, b, c, d, ..]) => {
-                (4, u16::from_be_bytes([hex_byte(a, b)?, hex_byte(c, d)?]).into())
-            }
+            (Some(2), &[a, b, ..]) => (2, hex_value([a, b])?.into()),
+            (Some(4), &[a, b, c, d, ..]) => (4, hex_value([a, b, c, d])?.into()),
             _ => read_any(spec, rest, subject)?,
         };
         let start = start + spec.offset;
@@ -119,21 +117,29 @@ impl<'a> Field<'a> {
         !self.wire.is_empty() && self.wire.iter().all(|&byte| byte == MASK)
     }
 
-    #[inline]
     pub fn value(&self) -> Value {
         match self.spec.shape {
             Shape::Number | Shape::BigEndian => Value::Number(self.number),
             Shape::List => Value::List(self.data().into_vec()),
-            Shape::Text | Shape::HexText | Shape::Name | Shape::Secret => {
-                let data = self.data();
-                Value::Text(escaped(data.split(|&byte| byte == 0).next().unwrap_or_default()))
+            _ => {
+                let mut text = String::new();
+                self.push_text(&mut text);
+                Value::Text(text)
             }
-            Shape::Mac => Value::Text(spaced_hex(&self.data()).to_lowercase().replace(' ', ":")),
-            Shape::Ip => Value::Text(ip_text(&self.data())),
-            _ if self.is_masked() => Value::Text("****".into()),
-            Shape::Pin | Shape::DoublePin => {
-                Value::Text(self.pass_code().unwrap_or_else(|| escaped(self.wire)))
-            }
+        }
+    }
+
+    /// Appends the value of a field that is neither a number nor a list.
+    pub fn push_text(&self, out: &mut String) {
+        match self.spec.shape {
+            Shape::Mac => out.push_str(&spaced_hex(&self.data()).to_lowercase().replace(' ', ":")),
+            Shape::Ip => out.push_str(&ip_text(&self.data())),
+            Shape::Pin | Shape::DoublePin if self.is_masked() => out.push_str("****"),
+            Shape::Pin | Shape::DoublePin => match self.pass_code() {
+                Some(digits) => out.push_str(&digits),
+                None => push_escaped(self.wire, out),
+            },
+            _ => push_escaped(self.data().split(|&byte| byte == 0).next().unwrap_or_default(), out),
         }
     }
 
@@ -145,6 +151,7 @@ impl<'a> Field<'a> {
     }
 
     /// Whether a sentence does better to leave the field out.
+    #[inline]
     pub fn is_blank(&self) -> bool {
         match self.scale() {
             _ if !self.spec.shape.is_number() => {
@@ -156,6 +163,7 @@ impl<'a> Field<'a> {
     }
 
     /// Appends what a person reads: the label if there is one, else the value.
+    #[inline]
     pub fn show(&self, out: &mut String) {
         match (&self.spec.labels, self.scale()) {
             (Labels::Parameter, _) => match self.parameter() {
@@ -166,10 +174,12 @@ impl<'a> Field<'a> {
                 scale.label_list(&self.data(), out)
             }
             (_, Some(scale)) => scale.label(self.signed_by(scale), out),
-            (_, None) => match self.value() {
-                Value::Number(number) => out.push_str(itoa::Buffer::new().format(number)),
-                Value::Text(text) => out.push_str(&text),
-                Value::List(bytes) => out.push_str(&spaced_hex(&bytes)),
+            (_, None) => match self.spec.shape {
+                Shape::Number | Shape::BigEndian => {
+                    out.push_str(itoa::Buffer::new().format(self.number))
+                }
+                Shape::List => out.push_str(&spaced_hex(&self.data())),
+                _ => self.push_text(out),
             },
         }
     }
@@ -225,13 +235,8 @@ fn read_number(wire: &[u8], spec: &FieldSpec) -> Option<i64> {
     }
 }
 
-#[inline(always)]
-fn hex_byte(high: u8, low: u8) -> Option<u8> {
-    Some(digit_value(high)? << 4 | digit_value(low)?)
-}
-
 fn unhex(digits: &[u8]) -> impl Iterator<Item = u8> {
-    digits.as_chunks().0.iter().map_while(|&[high, low]| hex_byte(high, low))
+    digits.as_chunks::<2>().0.iter().map_while(|&pair| hex_value(pair).map(|byte| byte as u8))
 }
 
 fn ip_text(bytes: &[u8]) -> String {

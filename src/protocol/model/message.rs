@@ -197,8 +197,7 @@ impl Message {
 
     /// The parameter that the message's own op code names.
     pub fn parameter(&self) -> Option<&'static Parameter> {
-        let layout = &self.form?.layout;
-        layout.fields[layout.index_of(Key::Subject)?].parameters.get(self.subject?)
+        self.form?.layout.parameters?.get(self.subject?)
     }
 
     /// The seconds for which the display that sent this reply takes no commands.
@@ -220,8 +219,10 @@ impl Message {
     }
 
     /// Whether this reply may be taken at its word about the device's state.
+    #[inline]
     pub fn is_trusted(&self) -> bool {
-        !self.is_damaged() && self.severity() < Some(Severity::Error) && self.failure().is_none()
+        let is_sound = || !self.is_damaged() && self.severity() < Some(Severity::Error);
+        (self.diagnosis.is_none() || is_sound()) && self.failure().is_none()
     }
 
     /// Takes back the fault that a damaged reply seems to report. For use once the damage is settled.

@@ -62,6 +62,9 @@ impl Pending {
         while self.stamps.pop_front_if(|(end, _)| *end < self.taken).is_some() {}
         let stamp = self.stamps.front().map(|&(_, stamp)| stamp).unwrap_or_default();
         self.stamps.pop_front_if(|(end, _)| *end == self.taken);
+        if self.bytes().is_empty() {
+            self.release_room();
+        }
         Some((message, stamp))
     }
 

@@ -114,15 +114,14 @@ impl Tracker {
             open.hold_off = device.hold_off(open.address, now + grain);
             let awaited =
                 self.queue.0.iter().rfind(|open| open.is_awaited() && !self.may_be_deaf());
-            let findings = [
-                open.hold_off.map(|hold_off| pacing::during_hold_off(hold_off, now, grain)),
-                awaited
-                    .and_then(|awaited| pacing::overlap(awaited, &open, device, now, grain))
-                    .or_else(|| {
-                        pacing::haste(pacing, [self.last_request, self.last_reply], now + grain)
-                    }),
-            ];
-            findings.into_iter().flatten().for_each(|finding| record.message.add(finding));
+            if let Some(hold_off) = open.hold_off {
+                record.message.add(pacing::during_hold_off(hold_off, now, grain));
+            }
+            let haste = || pacing::haste(pacing, [self.last_request, self.last_reply], now + grain);
+            let overlap = awaited.and_then(|it| pacing::overlap(it, &open, device, now, grain));
+            if let Some(finding) = overlap.or_else(haste) {
+                record.message.add(finding);
+            }
         }
         (self.last_request, self.requests) = (record.time, self.requests + 1);
         open.n = shared.add(record);
