@@ -70,7 +70,7 @@ impl Cutter {
     }
 
     /// Decodes a piece, and learns from it. Bad bytes give findings, never an error.
-    #[inline]
+    #[inline(always)]
     pub fn decode(&mut self, piece: &[u8], protocol: Option<Protocol>) -> Message {
         let frame = protocol.map(codec).and_then(|codec| codec.decode(piece, &self.context(codec)));
         let mut message = frame.unwrap_or_else(|| self.decode_noise(piece));

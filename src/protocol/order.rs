@@ -119,7 +119,7 @@ pub struct Order {
 
 impl Message {
     /// What this request changes. A device drops a damaged one, and its value is in doubt.
-    #[inline]
+    #[inline(always)]
     pub fn order(&self) -> Option<Order> {
         let command = self.command.filter(|_| self.role == Some(Role::Request))?;
         if self.is_query() || !self.is_trusted() {

@@ -229,7 +229,7 @@ impl Follower {
     }
 
     /// Makes a record of the next piece from `side`, and says whether there was one.
-    #[inline]
+    #[inline(never)]
     fn cut(&mut self, side: Side, cutting: Cutting, shared: &mut Shared) -> bool {
         let Some(record) = self.framer.next(side, cutting, shared) else {
             return false;

@@ -58,6 +58,7 @@ impl ReadBacks {
         }
     }
 
+    #[inline(never)]
     fn request(&mut self, record: &Record) {
         let (order, target) = (record.message.order(), record.message.address);
         let is_readable = || record.message.command.is_some() && record.message.is_trusted();
@@ -96,6 +97,7 @@ impl ReadBacks {
         self.len = self.len + checks.len() - before;
     }
 
+    #[inline(never)]
     fn reply(&mut self, record: &mut Record) {
         let Some(checks) = self.by_host.get_mut(host(record)) else { return };
         let before = checks.len();

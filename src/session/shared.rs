@@ -46,7 +46,7 @@ impl Shared {
     }
 
     /// Returns the record's number.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, mut record: Record) -> u64 {
         self.last_number = self.last_number.saturating_add(1);
         record.n = self.last_number;

@@ -22,11 +22,13 @@ pub fn decode_masked(frame: &[u8]) -> Option<Message> {
 
 #[inline]
 fn decode(frame: &[u8], is_redacted: bool) -> Option<Message> {
-    let mut message = inspect(frame, is_redacted)?;
-    if let Some(fix) = message.fix() {
+    let mut inspected = inspect(frame, is_redacted);
+    if let Some(message) = &mut inspected
+        && let Some(fix) = message.fix()
+    {
         message.diagnosis_mut().fix = proven(fix.to_vec());
     }
-    Some(message)
+    inspected
 }
 
 /// One fault can hide another, so a fix is offered only once it has passed inspection itself.

@@ -145,7 +145,7 @@ impl Outline {
 
     /// A short cut for a frame whose envelope is right and whose body has no control character.
     /// [`Self::trace`] would find the same.
-    #[inline]
+    #[inline(always)]
     pub fn regular(bytes: &[u8]) -> Option<Self> {
         let &[SOH, ZERO, destination, source, b'A'..=b'F', high, low, STX] = bytes.first_chunk()?
         else {

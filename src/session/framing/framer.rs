@@ -121,7 +121,7 @@ impl Framer {
     }
 
     /// The next piece from `side`, as a record without a number.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, side: Side, cutting: Cutting, shared: &mut Shared) -> Option<Record> {
         let redact = shared.rules.redact;
         let role = self.role(side);
