@@ -178,9 +178,10 @@ impl Cutter {
     }
 
     #[inline]
-    fn heard(&self) -> impl Iterator<Item = &'static dyn Codec> {
+    fn heard(&self) -> impl Iterator<Item = &'static dyn Codec> + Clone {
         let only = self.spoken.filter(|spoken| spoken.is_exclusive && !self.mixed);
-        CODECS.iter().copied().filter(move |codec| only.is_none_or(|only| only == codec.protocol()))
+        let place = only.and_then(|only| list::all().position(|protocol| protocol == only));
+        place.map_or(CODECS, |at| &CODECS[at..=at]).iter().copied()
     }
 
     #[inline]
@@ -210,13 +211,14 @@ impl Cutter {
         if window.is(0, LF)? {
             return Ok(1);
         }
-        let mut spelled = any(self.heard(), |codec| codec.starts_disguise(window, None))?;
+        let heard = self.heard();
+        let mut spelled = any(heard.clone(), |codec| codec.starts_disguise(window, None))?;
         let mut len = 1;
         while let Some((byte, before)) = window.at(len)?.zip(window.at(len - 1)?)
             && len < if spelled { MAX_SPELLED } else { MAX_NOISE }
         {
             let (rest, openers) =
-                (window.skip(len), || self.heard().filter(move |codec| codec.may_open(byte)));
+                (window.skip(len), || heard.clone().filter(move |codec| codec.may_open(byte)));
             if MAY_OPEN[usize::from(byte)] {
                 if any(openers(), |codec| codec.ends_noise(rest, before, &self.context(codec)))? {
                     break;

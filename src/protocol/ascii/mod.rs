@@ -159,7 +159,7 @@ impl Codec for Ascii {
 
 /// The name on the wire. The catalog puts a prefix before it, to keep the protocols apart.
 fn word_for(command: &Command) -> &'static str {
-    command.name.trim_start_matches("ascii_")
+    command.name.strip_prefix("ascii_").unwrap_or(command.name)
 }
 
 fn opening((command, form): Entry) -> String {
