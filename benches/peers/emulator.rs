@@ -1,7 +1,7 @@
 //! The emulator on loopback, beside a display that does next to nothing: its delay, 200
 //! connections, and its memory under controllers that flood it.
 
-use std::io::{Read, Write};
+use std::io::Write;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::thread;
@@ -9,26 +9,10 @@ use std::time::{Duration, Instant};
 
 use crate::measure::{peak_mib, percentile};
 use crate::support::display::frame;
-use crate::taps::{REPLY_LEN, connect, listen, load, start, start_display};
+use crate::taps::{connect, listen, load, round_trips, start, start_display};
 
 const CONNECTIONS: usize = 200;
 const FLOOD: Duration = Duration::from_secs(10);
-
-/// Polls on each of 200 connections to each address in turn.
-fn round_trips(addresses: [SocketAddr; 2]) -> [Vec<Duration>; 2] {
-    let (poll, mut times) = (frame("A0A", "01D6"), [Vec::new(), Vec::new()]);
-    let pairs: Vec<_> = (0..CONNECTIONS).map(|_| addresses.map(connect)).collect();
-    for pair in pairs.iter().cycle().take(5000) {
-        for (mut stream, times) in pair.iter().zip(&mut times) {
-            thread::sleep(Duration::from_micros(200));
-            let began = Instant::now();
-            stream.write_all(&poll).unwrap();
-            stream.read_exact(&mut [0; REPLY_LEN]).unwrap();
-            times.push(began.elapsed());
-        }
-    }
-    times
-}
 
 /// Writes as much as is taken, and reads nothing. Returns how many bytes that were.
 fn flood(address: SocketAddr, kinds: &[Vec<u8>]) -> usize {
@@ -52,7 +36,7 @@ pub fn run(folder: &Path) {
 
     let emulator = emulate("1");
     println!("round trip in ms on {CONNECTIONS} connections, with JSON Lines and a recording");
-    let [mut floor, mut own] = round_trips([start_display(), ours]);
+    let [mut floor, mut own] = round_trips([start_display(), ours], CONNECTIONS);
     for percent in [50, 99] {
         let (floor, own) = (percentile(&mut floor, percent), percentile(&mut own, percent));
         let ratio = own / floor;

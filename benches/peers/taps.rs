@@ -15,7 +15,7 @@ use crate::support::pty::Pty;
 const CONNECTIONS: usize = 100;
 const FRAMES_A_SECOND: usize = 20_000;
 const SECONDS: usize = 10;
-pub const REPLY_LEN: usize = 27;
+const REPLY_LEN: usize = 27;
 
 pub fn listen() -> (TcpListener, SocketAddr) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -44,10 +44,14 @@ pub fn start(folder: &Path, args: &[&str]) -> Running {
     tap
 }
 
-fn round_trips<const N: usize>(addresses: [SocketAddr; N]) -> [Vec<Duration>; N] {
-    let (poll, streams, mut times) =
-        (frame("A0A", "01D6"), addresses.map(connect), addresses.map(|_| Vec::new()));
-    for _ in 0..5000 {
+/// Polls each address in turn, on each of its connections in turn.
+pub fn round_trips<const N: usize>(
+    addresses: [SocketAddr; N],
+    connections: usize,
+) -> [Vec<Duration>; N] {
+    let (poll, mut times) = (frame("A0A", "01D6"), addresses.map(|_| Vec::new()));
+    let sets: Vec<_> = (0..connections).map(|_| addresses.map(connect)).collect();
+    for streams in sets.iter().cycle().take(5000) {
         for (mut stream, times) in streams.iter().zip(&mut times) {
             thread::sleep(Duration::from_micros(200));
             let began = Instant::now();
@@ -110,7 +114,7 @@ pub fn run(folder: &Path) {
     );
     println!("round trip in ms, with JSON Lines and a recording being written");
     for (name, mut times) in
-        ["direct", "socat", "proxy"].into_iter().zip(round_trips([display, theirs, ours]))
+        ["direct", "socat", "proxy"].into_iter().zip(round_trips([display, theirs, ours], 1))
     {
         println!(
             "  {name:6} median {:.3}, 99th percentile {:.3}",
