@@ -39,14 +39,17 @@ fn an_exported_page_doubts_itself_only_where_a_part_of_the_input_was_lost() {
     let folder = tempfile::tempdir().unwrap();
     let capture = std::fs::read(FAULTS).unwrap();
     let log = "10:00:01 TX 01 30 41 30 41 30 36 02 30 31 44 36 03 74 0D\n".repeat(5);
-    for (name, input, remark, is_doubted) in [
+    for (name, input, last_word, is_doubted) in [
         ("cut.pcapng", &capture[..capture.len() - 150], "warning: ", true),
-        ("dateless.log", log.as_bytes(), "note: ", false),
+        ("dateless.log", log.as_bytes(), "Nothing is heard", false),
     ] {
         let (path, page) = (folder.path().join(name), folder.path().join(format!("{name}.html")));
         std::fs::write(&path, input).unwrap();
         let mut terminal = Terminal::start(necsniff().arg(path), SIZE, None);
-        terminal.shows(remark).press(&format!("e\x15{}\r", text(&page))).shows("Exported");
+        // A key clears the notice, which may cover the status.
+        terminal.shows(last_word).press("g");
+        terminal.until(|screen| screen.contains(" remark") && !screen.contains("loading"));
+        terminal.press(&format!("e\x15{}\r", text(&page))).shows("Exported");
         let page = std::fs::read_to_string(page).unwrap();
         assert!(page.contains("Remarks on the input"), "{name}");
         assert_eq!(page.contains("may be incomplete"), is_doubted, "{name}");
